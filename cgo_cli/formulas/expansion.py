@@ -6,9 +6,10 @@ from itertools import pairwise
 
 from cgo_cli.errors import suggestion
 from cgo_cli.formulas.compiler.program import power_steps
+from cgo_cli.formulas.dense_sums import SHORTEST, products_of, whole_sum
 from cgo_cli.formulas.graph import Node
 from cgo_cli.formulas.operations import BINARY, UNARY
-from cgo_cli.formulas.scope import Scope
+from cgo_cli.formulas.scope import MAX_WEIGHTS, Scope
 from cgo_cli.formulas.syntax import (
     Call,
     Chain,
@@ -95,7 +96,7 @@ def members(tree: Tree, scope: Scope) -> Iterator[tuple[tuple[int, ...], Tree]]:
     """Yield each member of a family with its indices, which `scope` holds in the meantime."""
     if isinstance(tree, Family):
         if not scope.open_indices:
-            scope.check_room(foreseen_size(tree, scope))
+            scope.make_room(lambda: foreseen_size(tree, scope))
         for indices in _index_values(tree.ranges, scope):
             yield indices, tree.body
     else:
@@ -132,6 +133,8 @@ def foreseen_size(tree: Tree, scope: Scope) -> int:
             first, last = _ends(span, scope)
             with scope.index(span.name, (first + last) // 2):
                 member = Family(tree.body, tuple(inner)) if inner else tree.body
+                if not inner and scope.keeps_sums_whole and products_of(member, span.name, scope):
+                    return 1 + foreseen_size(member, scope)
                 return max(0, last - first + 1) * (1 + foreseen_size(member, scope))
         except FormulaError:
             return 0  # expanding reports it, if it gets there
@@ -185,7 +188,7 @@ def _unknown_function(name: str, scope: Scope) -> FormulaError:
 
 
 def _reduction(call: Call, scope: Scope) -> Node:
-    terms = _terms(call.arguments, scope)
+    terms = _terms(call.arguments, scope, call.function == "sum")
     first = next(terms, None)
     if first is not None:
         return reduce(partial(scope.graph.apply, _REDUCTIONS[call.function]), terms, first)
@@ -194,14 +197,36 @@ def _reduction(call: Call, scope: Scope) -> Node:
     return scope.graph.number(_EMPTY[call.function])
 
 
-def _terms(arguments: tuple[Tree, ...], scope: Scope) -> Iterator[Node]:
+def _terms(arguments: tuple[Tree, ...], scope: Scope, summed: bool) -> Iterator[Node]:
     for argument in arguments:
         table = scope.names.get(argument.name) if isinstance(argument, Name) else None
         if isinstance(table, Table):
             scope.spend(len(table))
             yield from table.values()
+            continue
+        if summed and isinstance(argument, Family) and not scope.open_indices:
+            scope.make_room(partial(foreseen_size, argument, scope))
+        if summed and isinstance(argument, Family) and scope.keeps_sums_whole:
+            yield from _partial_sums(argument, scope)
         else:
             for _, body in members(argument, scope):
+                yield expand(body, scope)
+
+
+def _partial_sums(family: Family, scope: Scope) -> Iterator[Node]:
+    """The sum over the last index as one node where that can be, and else its terms."""
+    *outer, last = family.ranges
+    products = None if last.name in scope.names else products_of(family.body, last.name, scope)
+    for _ in _index_values(tuple(outer), scope):
+        start, end = _ends(last, scope)
+        span = range(start, end + 1)
+        whole = None
+        if products and SHORTEST <= end - start + 1 <= MAX_WEIGHTS:
+            whole = whole_sum(products, last.name, span, scope, expand)
+        if whole is not None:
+            yield whole
+        else:
+            for _, body in members(Family(family.body, (last,)), scope):
                 yield expand(body, scope)
 
 

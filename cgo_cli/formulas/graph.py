@@ -3,8 +3,11 @@
 import hashlib
 import math
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 
+import numpy as np
+
+from cgo_cli.arrays import Floats
 from cgo_cli.formulas.operations import KERNELS, compute, table_kernel
 
 Node = int
@@ -21,13 +24,15 @@ class Graph:
     """Nodes are numbered as they are made, so operands always come before their users.
 
     A node is a leaf (`number`, `pi`, `variable`), an operation of `KERNELS`, or `pick`, whose
-    operands are a position from 1 and the entries to pick from.
+    operands are a position from 1 and the entries to pick from. A `vector` has entries but no
+    value, and a `dot` is the sum of its one vector's entries times its `weights`.
     """
 
     def __init__(self) -> None:
         self.operations: list[str] = []
         self.operands: list[tuple[Node, ...]] = []
         self.constants: dict[Node, float] = {}  # the nodes that depend on no variable
+        self.weights: dict[Node, Floats] = {}
         self.variables: list[Node] = []
         self._known: dict[object, Node] = {}
 
@@ -55,11 +60,38 @@ class Graph:
                 self.constants[node] = _fold(operation, [self.constants[o] for o in operands])
         return node
 
-    def needed(self, outputs: Sequence[Node]) -> list[Node]:
-        """The nodes on which `outputs` depend, operands first."""
+    def vector(self, entries: Sequence[Node]) -> Node:
+        key = ("vector", tuple(entries))
+        if key not in self._known:
+            self._known[key] = self._append(*key)
+        return self._known[key]
+
+    def dot(self, weights: Floats, vector: Node) -> Node:
+        entries = self.operands[vector]
+        if all(map(self.constants.__contains__, entries)):
+            with np.errstate(all="ignore"):  # in order, so that every machine has the same bits
+                values = weights * [self.constants[entry] for entry in entries]
+                return self.number(float(values.cumsum()[-1]))
+        key = ("dot", vector, _weights_digest(weights))
+        if key not in self._known:
+            self._known[key] = self._append("dot", (vector,))
+            self.weights[self._known[key]] = weights
+        return self._known[key]
+
+    def copy(self, source: "Graph", node: Node, copies: Mapping[Node, Node]) -> Node:
+        """Add a node of another graph, whose operands have `copies` here."""
+        if node in source.constants:
+            return self.number(source.constants[node])
+        operation, operands = source.operations[node], [copies[o] for o in source.operands[node]]
+        if operation == "dot":
+            return self.dot(source.weights[node], *operands)
+        return self.vector(operands) if operation == "vector" else self.apply(operation, *operands)
+
+    def needed(self, outputs: Sequence[Node], known: Container[Node] = ()) -> list[Node]:
+        """The nodes on which `outputs` depend, operands first, without looking behind `known`."""
         needed = set(outputs)
         for node in reversed(range(len(self.operations))):
-            if node in needed:
+            if node in needed and node not in known:
                 needed.update(self.operands[node])
         return sorted(needed)
 
@@ -69,6 +101,8 @@ class Graph:
         for node in self.needed(outputs):
             if self.operands[node]:
                 parts = [self.operations[node], *(digests[o] for o in self.operands[node])]
+                if node in self.weights:
+                    parts.append(_weights_digest(self.weights[node]))
                 digests[node] = _digest(parts)
             elif node in self.constants:
                 digests[node] = self.constants[node].hex()
@@ -90,3 +124,7 @@ def _fold(operation: str, values: list[float]) -> float:
 
 def _digest(parts: list[str]) -> str:
     return hashlib.sha256(" ".join(parts).encode()).hexdigest()
+
+
+def _weights_digest(weights: Floats) -> str:
+    return hashlib.sha256(weights.astype("<f8").tobytes()).hexdigest()

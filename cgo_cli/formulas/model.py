@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from cgo_cli.arrays import Floats
 from cgo_cli.formulas.compiler.executor import Executor
-from cgo_cli.formulas.compiler.program import optimise
+from cgo_cli.formulas.compiler.stages import Stages, compiled
 from cgo_cli.formulas.graph import Graph, Node
 
 Place = tuple[Node, str, int | None]  # a formula's first node, its name and its line
@@ -53,8 +53,8 @@ class FormulaModel:
         return next(name for name, output in pairs if node in self.graph.needed([output])), None
 
     @cached_property
-    def _executor(self) -> Executor:
-        return Executor(optimise(self.graph, self.outputs))
+    def _executor(self) -> Executor | Stages:
+        return compiled(self.graph, self.outputs)
 
     def __reduce__(self) -> tuple[type["FormulaModel"], tuple[Any, ...]]:
         return FormulaModel, tuple(getattr(self, field.name) for field in fields(self))

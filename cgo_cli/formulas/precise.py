@@ -51,6 +51,12 @@ def evaluate_precisely(graph: Graph, outputs: Sequence[Node], x: Sequence[float]
                 values[node] = +mpmath.pi
             elif operation == "number":
                 values[node] = mpmath.mpf(graph.constants[node])
+            elif operation == "vector":
+                values[node] = [values[entry] for entry in graph.operands[node]]
+            elif operation == "dot":
+                values[node] = mpmath.fdot(
+                    graph.weights[node].tolist(), values[graph.operands[node][0]]
+                )
             elif operation != "variable":
                 values[node] = _apply(operation, [values[o] for o in graph.operands[node]])
         return [values[node] for node in outputs]

@@ -1,6 +1,6 @@
 """The names that formulas may use, and the limit on how far formulas may expand."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from cgo_cli.errors import suggestion
@@ -10,6 +10,7 @@ from cgo_cli.formulas.table import Table
 from cgo_cli.formulas.tokens import KEYWORDS, is_name, plain_name
 
 MAX_EXPANDED_SIZE = 500_000
+MAX_WEIGHTS = 10_000_000  # in the sums that are kept whole
 
 
 class Scope:
@@ -23,11 +24,29 @@ class Scope:
         self.open_indices = 0
         self._kinds: dict[str, str] = {}
         self._numbered: dict[str, Table] = {}  # the variables x1, x2, ... as x[1], x[2], ...
-        self._size = 0
+        self._size = self._weights = 0
+        self.keeps_sums_whole = False
+        self.vector_entries: dict[object, dict[int | range, Node]] = {}  # a range has the vector
 
     def spend(self, size: int) -> None:
         self.check_room(size)
         self._size += size
+
+    def spend_weights(self, count: int) -> None:
+        self._weights += count
+        if self._weights > MAX_WEIGHTS:
+            raise FormulaError(
+                f"the sums read more than {MAX_WEIGHTS:,} entries of tables",
+                "Write a problem of this size as a Python function.",
+            )
+
+    def make_room(self, foreseen: Callable[[], int]) -> None:
+        """Where writing all out would pass the limit, sums over tables are kept whole from now."""
+        size = foreseen()
+        if self._size + size > MAX_EXPANDED_SIZE and not self.keeps_sums_whole:
+            self.keeps_sums_whole = True
+            size = foreseen()
+        self.check_room(size)
 
     def check_room(self, size: int) -> None:
         if self._size + size > MAX_EXPANDED_SIZE:
@@ -104,6 +123,10 @@ class Scope:
         if table is None:
             raise self._unknown(name)
         raise FormulaError(f"'{name}' is a single value, but has an index")
+
+    def is_constant_table(self, name: str) -> bool:
+        kind = self._kinds.get(name, "") if isinstance(self.names.get(name), Table) else ""
+        return kind.startswith(("a constant", "a column"))
 
     def entry(self, name: str, indices: Sequence[Node]) -> Node:
         """The node of `name[indices]`. An index may depend on the variables."""

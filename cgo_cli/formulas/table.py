@@ -4,6 +4,8 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NoReturn
 
+import numpy as np
+
 from cgo_cli.arrays import Floats
 from cgo_cli.errors import InputError
 from cgo_cli.formulas.graph import Graph, Node
@@ -38,6 +40,12 @@ class Table(Mapping[Index, Node]):
         """Along the first axis."""
         return len(self.choices(()))
 
+    def line(self, places: Sequence[int | range], graph: Graph) -> Floats | None:
+        """The constants along the one index that is a range. None if any is missing."""
+        indices = itertools.product(*(at if isinstance(at, range) else [at] for at in places))
+        values = [graph.constants.get(self.get(index, -1)) for index in indices]
+        return None if None in values else np.array(values)
+
     def __setitem__(self, index: Index, node: Node) -> None:
         self._entries[index] = node
 
@@ -62,6 +70,15 @@ class NumberTable(Table):
 
     def choices(self, start: Index) -> list[int]:
         return list(range(1, self.numbers.shape[len(start)] + 1))
+
+    def line(self, places: Sequence[int | range], graph: Graph) -> Floats | None:
+        spans = [at if isinstance(at, range) else range(at, at + 1) for at in places]
+        sizes = self.numbers.shape
+        if len(spans) != len(sizes) or any(
+            span[0] < 1 or span[-1] > size for span, size in zip(spans, sizes, strict=True)
+        ):
+            return None
+        return self.numbers[tuple(slice(span[0] - 1, span[-1]) for span in spans)].ravel()
 
     def __getitem__(self, index: Index) -> Node:
         if not all(1 <= at <= size for at, size in zip(index, self.numbers.shape, strict=True)):

@@ -31,10 +31,13 @@ class Program:
     outputs: list[int]
 
 
-def optimise(source: Graph, outputs: Sequence[Node]) -> Program:
+def optimise(source: Graph, outputs: Sequence[Node], inputs: Sequence[Node] = ()) -> Program:
+    """The program's variables are the graph's, or else the nodes `inputs`."""
     graph = Graph()
-    rewritten = {node: graph.variable() for node in source.variables}
-    for node in source.needed(outputs):
+    rewritten = {node: graph.variable() for node in inputs or source.variables}
+    for node in source.needed(outputs, rewritten):
+        if node in rewritten:
+            continue
         if node in source.constants:
             rewritten[node] = graph.number(source.constants[node])
         elif source.operands[node]:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 from cgo_cli.errors import InputError
@@ -178,13 +179,16 @@ class FormulaReader:
 
     def _check_size(self, *sections: str) -> None:
         """Refuse families that pass the limit only together, before any is written out."""
-        size = 0
-        for section in sections:
-            for text in _families(getattr(self.spec, section)):
-                with suppress(FormulaError, RecursionError):  # reading it reports these in place
-                    size += foreseen_size(self._parse(text), self.scope)
+        for count, section in enumerate(sections, start=1):
             with self.place(f"'{section}'", section):
-                self.scope.check_room(size)
+                self.scope.make_room(partial(self._foreseen_size, sections[:count]))
+
+    def _foreseen_size(self, sections: Sequence[str]) -> int:
+        size = 0
+        for text in _families([getattr(self.spec, section) for section in sections]):
+            with suppress(FormulaError, RecursionError):  # reading it reports these in place
+                size += foreseen_size(self._parse(text), self.scope)
+        return size
 
     def _parse(self, formula: Formula) -> Tree:
         if not isinstance(formula, str):

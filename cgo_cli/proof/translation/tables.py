@@ -24,6 +24,8 @@ def tables_of(
         if (values := levels(row)) is not None
     }
     for node in nodes if found else ():
+        if graph.operations[node] == "vector":
+            continue
         operands = graph.operands[node]
         varying = [found.get(each) for each in operands if each not in graph.constants]
         if varying and (first := varying[0]) and all(t and t.row == first.row for t in varying):

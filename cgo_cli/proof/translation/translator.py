@@ -65,7 +65,7 @@ class Translator:
         graph, operands = self.graph, self.graph.operands[node]
         if node in graph.constants or self._is_listed(node) or self._is_one(node):
             return ()
-        return operands
+        return graph.operands[operands[0]] if node in graph.weights else operands
 
     def _unconditional(self, node: Node, operands: tuple[Node, ...]) -> tuple[Node, ...]:
         """Those that must be defined wherever the node is. Of a choice, that is its selector."""
@@ -104,6 +104,9 @@ class Translator:
         if operation in _SUMS:
             spare = self._uses[operands[0]] == 1 and self.graph.operations[operands[0]] in _SUMS
             return total([terms[0], terms[1] if operation == "add" else -terms[1]], spare)
+        if operation == "dot":
+            weights = self.graph.weights[node].tolist()
+            return total(term * weight for term, weight in zip(terms, weights, strict=True))
         if operation in _BRANCHING:
             return self._branch(operation, operands)
         if operation == "multiply" and operands[0] == operands[1]:
