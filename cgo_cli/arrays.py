@@ -1,4 +1,6 @@
-"""Array types, and the one sum whose bits do not depend on an array's width."""
+"""Array types, and array functions that numpy lacks or is slow at."""
+
+import math
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,11 +9,40 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
+# On small arrays the call is the cost. It doubles with a Python float, and triples with
+# broadcasting or a reduction.
+ZERO, HALF, ONE, INFINITY = (np.array(value) for value in (0.0, 0.5, 1.0, np.inf))
+MOST_SPREAD = 2**12  # numbers; a larger copy costs more in cache than broadcasting does
+
 
 def ordered_sum(rows: Floats) -> Floats:
     """Add up along the first axis, first row to last, so a run repeats in any batch."""
-    if len(rows) > 1 and rows.size == len(rows):
+    if rows.size == len(rows) > 1:
         # numpy would add a single column pairwise.
-        return np.add.accumulate(rows, axis=0)[-1, ...]
-    total: Floats = np.add.reduce(np.ascontiguousarray(rows), axis=0)
+        return np.add.accumulate(rows)[-1, ...]
+    total: Floats = np.add.reduce(np.ascontiguousarray(rows))
     return total
+
+
+def spread_out(array: Floats, shape: tuple[int, ...]) -> Floats:
+    """What broadcasts as `array` does, and is quicker in many calls with arrays of `shape`."""
+    if math.prod(shape) > MOST_SPREAD:
+        return array
+    spread = np.empty(shape)
+    spread[...] = array
+    return spread
+
+
+def least(array: Floats) -> float:
+    """As `array.min()`, in a quarter of the time."""
+    return array.item(array.argmin())
+
+
+def most(array: Floats) -> float:
+    """As `array.max()`."""
+    return array.item(array.argmax())
+
+
+def all_finite(array: Floats) -> bool:
+    finite = np.isfinite(array)
+    return not finite.size or finite.item(finite.argmin())

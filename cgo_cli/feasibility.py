@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from cgo_cli.arrays import Floats, Integers, Mask, ordered_sum
+from cgo_cli.arrays import INFINITY, ZERO, Floats, Integers, Mask, all_finite, ordered_sum
 
 Sense = Literal["minimize", "maximize"]
 Tolerance = float | tuple[float, ...]  # for all equalities, or for each
@@ -12,6 +12,7 @@ Tolerance = float | tuple[float, ...]  # for all equalities, or for each
 DEFAULT_BUDGET = 100_000
 DEFAULT_EQUALITY_TOLERANCE = 1e-4
 DEFAULT_SUCCESS_TOLERANCE = 1e-4
+_FEW_TO_SORT = 64  # so many points are sorted in less time than four numpy calls take
 
 
 def sign_of(sense: Sense) -> float:
@@ -21,21 +22,20 @@ def sign_of(sense: Sense) -> float:
 
 def excesses(constraints: Floats, inequalities: int, tolerance: Tolerance) -> Floats:
     """How far each of the rows g..., h... is from being met."""
-    excess = np.maximum(constraints, 0.0)
+    excess: Floats = np.maximum(constraints, ZERO)
     if inequalities < len(excess):
-        band = np.abs(constraints[inequalities:], out=excess[inequalities:])
+        band = np.abs(constraints[inequalities:], excess[inequalities:])
         across = band.T if isinstance(tolerance, tuple) else band
         across -= tolerance
-        np.maximum(band, 0.0, out=band)
+        np.maximum(band, ZERO, out=band)
     return excess
 
 
 def violation(values: Floats, inequalities: int, tolerance: Tolerance) -> Floats:
     """The total of each column's rows f, g..., h...: 0 if feasible, inf if any is not finite."""
     total = ordered_sum(excesses(values[1:], inequalities, tolerance))
-    finite = np.isfinite(values)
-    if np.count_nonzero(finite) < finite.size:
-        total[~finite.all(axis=0)] = np.inf
+    if not all_finite(values):
+        total[~np.isfinite(values).all(axis=0)] = np.inf
     return total
 
 
@@ -46,9 +46,11 @@ def feasible_first(violation: Floats, f: Floats) -> Integers:
 
 
 def best_position(violation: Floats, f: Floats) -> Integers:
-    """The position of the best, without sorting."""
+    """The position of the first of the best."""
+    if violation.size <= _FEW_TO_SORT:
+        return feasible_first(violation, f)[..., 0]
     least = np.minimum.reduce(violation, axis=-1, keepdims=True)
-    best: Integers = np.where(violation == least, f, np.inf).argmin(axis=-1)
+    best: Integers = np.where(violation == least, f, INFINITY).argmin(axis=-1)
     return best
 
 

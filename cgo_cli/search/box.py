@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cgo_cli.arrays import Floats
+from cgo_cli.arrays import Floats, spread_out
 from cgo_cli.search.streams import Streams
 
 
@@ -28,8 +28,8 @@ class Box:
 
     def clip(self, x: Floats, out: Floats | None = None) -> Floats:
         """Move each coordinate to the nearest place inside. NaN goes to the lower bound."""
-        inside: Floats = np.fmax(x, self.lower, out=out)
-        np.fmin(inside, self.upper, out=inside)
+        inside: Floats = np.fmax(x, self.lower, out)
+        np.fmin(inside, self.upper, inside)
         return inside
 
     def reflect(self, x: Floats) -> Floats:
@@ -38,6 +38,11 @@ class Box:
         return self.clip(
             np.where(x > self.upper, self.upper - (x - self.upper) % self.width, inside)
         )
+
+    def spread_out(self, runs: int, members: int) -> "Box":
+        """The same box, quicker for many calls with so many points."""
+        shape = (len(self.lower), runs, members)
+        return Box(spread_out(self.lower, shape), spread_out(self.upper, shape))
 
     def repeat(self, islands: int) -> "Box":
         """The same box for each island of each run."""

@@ -26,8 +26,19 @@ class Budget:
         self.least_allowance = min(allowance.tolist())
         return allowance[runs]
 
+    def affords(self, runs: slice, members: int) -> bool:
+        """Whether each of the runs may evaluate so many points."""
+        if self.least_allowance >= members:
+            return True
+        if runs.stop - (run := runs.start) == 1:
+            return self.going.item(run) and self.used.item(run) + members <= self.limit
+        return bool(min(self.allowance(runs).tolist()) >= members)
+
     def charge(self, runs: slice, members: int, counted: Mask | None) -> None:
-        self.used[runs] += members if counted is None else counted.sum(axis=1)
+        if counted is None and runs.stop - runs.start == 1:
+            self.used[runs.start] = self.used.item(runs.start) + members
+        else:
+            self.used[runs] += members if counted is None else counted.sum(axis=1)
         self.least_allowance -= members
 
     def stop(self, reason: str, runs: Integers) -> None:

@@ -3,11 +3,12 @@
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from cgo_cli import feasibility
-from cgo_cli.arrays import Floats, Integers, Mask
+from cgo_cli.arrays import Floats, Integers, Mask, most
 from cgo_cli.problems.problem import Problem
 from cgo_cli.problems.unbounded import appears_unbounded
 from cgo_cli.search.box import Box
@@ -29,7 +30,7 @@ from cgo_cli.search.outcome import (
 )
 from cgo_cli.search.oversight import Oversight, Standing
 from cgo_cli.search.population import VIOLATION, Population
-from cgo_cli.search.scoreboard import Counts, Scoreboard
+from cgo_cli.search.scoreboard import Scoreboard
 from cgo_cli.search.search import Search
 from cgo_cli.search.streams import Streams
 
@@ -76,6 +77,7 @@ class Evaluator:
         self._sizes = EqualitySizes(problem, settings.equality_tolerance) if unchecked else None
         space = problem.space
         self._box = Box(space.search_lower[:, None, None], space.search_upper[:, None, None])
+        self._box_for = lru_cache(maxsize=8)(self._box.spread_out)
 
     def search(self) -> Search:
         """The solver's view."""
@@ -118,20 +120,19 @@ class Evaluator:
         return [self._outcome(run, message) for run in range(len(self._seeds))]
 
     def _evaluate(self, x: Floats, counted: Mask | None, runs: slice) -> Population:
-        if x.ndim != 3 or x.shape[:2] != (self._variables, runs.stop - runs.start):
-            expected = f"({self._variables}, {runs.stop - runs.start}, members)"
+        count = runs.stop - runs.start
+        if x.shape[:-1] != (self._variables, count):
+            expected = f"({self._variables}, {count}, members)"
             raise ValueError(f"points must have the shape {expected}, not {x.shape}")
         members = x.shape[2]
-        data = np.empty((self._variables + self._values + 2, *x.shape[1:]))
+        data = np.empty((self._variables + self._values + 2, count, members))
         points = Population(data, self._variables, self._inequalities)
-        self._box.clip(x, out=points.x)
-        if counted is not None and np.shape(counted) != x.shape[1:]:
-            counted = np.broadcast_to(counted, x.shape[1:])
-        if self._budget.least_allowance < members:
-            allowance = self._budget.allowance(runs)
-            if min(allowance.tolist()) < members:
-                counted = np.ones(x.shape[1:], dtype=bool) if counted is None else counted
-                counted = counted & (counted.cumsum(axis=1) <= allowance[:, None])
+        self._box_for(count, members).clip(x, points.x)
+        if counted is not None and np.shape(counted) != (count, members):
+            counted = np.broadcast_to(counted, (count, members))
+        if not self._budget.affords(runs, members):
+            counted = np.ones((count, members), dtype=bool) if counted is None else counted
+            counted = counted & (counted.cumsum(axis=1) <= self._budget.allowance(runs)[:, None])
         if self._caller and members:
             self._call_with_care(self._caller, points, counted, runs)
         elif members:
@@ -184,14 +185,12 @@ class Evaluator:
         """Derive the violations, charge the runs and score the points."""
         budget, values = self._budget, points.values
         if self._sign < 0:
-            np.negative(points.f, out=points.f)
-        tolerance = self._tolerance
-        violation = feasibility.violation(values, self._inequalities, tolerance)
-        points.data[VIOLATION] = violation
-        if counted is not None or violation.item(violation.argmax()) == np.inf:
+            np.negative(points.f, points.f)
+        points.violation[...] = feasibility.violation(values, self._inequalities, self._tolerance)
+        if counted is not None or most(points.violation) == np.inf:
             self._rank_undefined_last(points, counted, runs)
-        budget.charge(runs, members := points.size, counted)
-        self._scoreboard.record(points, Counts(budget.used[runs], members, counted), runs)
+        budget.charge(runs, points.size, counted)
+        self._scoreboard.record(points, budget.used, counted, runs)
         if self._stops_at_success and self._scoreboard.first_success[runs].any():
             budget.stop(SUCCESS, self._scoreboard.first_success.nonzero()[0])
         if budget.least_allowance <= 0 and budget.limit in budget.used[runs].tolist():

@@ -1,6 +1,7 @@
 """Evaluated points, for all runs of a batch in one array."""
 
 from functools import lru_cache
+from typing import Final
 
 import numpy as np
 
@@ -15,12 +16,24 @@ def _run_starts(runs: int, size: int, picks: int) -> Integers:
     return np.arange(0, runs * size, size).repeat(picks).reshape(runs, picks)
 
 
-def gather(array: Floats, members: Integers) -> Floats:
-    """Pick `members` (..., runs, picks) from each run of `array` (..., runs, population)."""
-    *rows, runs, size = array.shape
-    flat = members + _run_starts(runs, size, members.shape[-1])
+def columns(members: Integers, size: int) -> Integers:
+    """Where `members` (..., runs, picks) are, when runs of `size` members lie end to end."""
+    runs, picks = members.shape[-2:]
+    return members + _run_starts(runs, size, picks) if runs > 1 else members
+
+
+def pick(array: Floats, chosen: Integers) -> Floats:
+    """The `chosen` columns of `array`, which is (runs, members) or (rows, runs, members)."""
     # The indices are in range, and "wrap" spares numpy its check.
-    return array.reshape(*rows, runs * size).take(flat, axis=-1, mode="wrap")
+    if array.ndim == 2:
+        return array.take(chosen, None, None, "wrap")
+    rows, runs, size = array.shape
+    return array.reshape(rows, runs * size).take(chosen, 1, None, "wrap")
+
+
+def gather(array: Floats, members: Integers) -> Floats:
+    """Pick `members` (..., runs, picks) from each run of `array`."""
+    return pick(array, columns(members, array.shape[-1]))
 
 
 class Population:
@@ -31,20 +44,17 @@ class Population:
     score: it starts unset, and moves with its point.
     """
 
-    __slots__ = ("data", "inequalities", "variables")
+    __slots__ = ("data", "f", "inequalities", "merit", "size", "variables", "violation", "x")
 
     def __init__(self, data: Floats, variables: int, inequalities: int) -> None:
-        self.data = data
-        self.variables = variables
-        self.inequalities = inequalities
-
-    @property
-    def x(self) -> Floats:
-        return self.data[: self.variables]
-
-    @property
-    def f(self) -> Floats:
-        return self.data[self.variables, ...]
+        self.data: Final = data
+        self.variables: Final = variables
+        self.inequalities: Final = inequalities
+        self.size: Final[int] = data.shape[2]
+        self.x: Final[Floats] = data[:variables]
+        self.f: Final[Floats] = data[variables]
+        self.violation: Final[Floats] = data[VIOLATION]
+        self.merit: Final[Floats] = data[MERIT]
 
     @property
     def g(self) -> Floats:
@@ -64,25 +74,13 @@ class Population:
         """f, then g, then h."""
         return self.data[self.variables : VIOLATION]
 
-    @property
-    def violation(self) -> Floats:
-        return self.data[VIOLATION, ...]
-
-    @property
-    def merit(self) -> Floats:
-        return self.data[MERIT, ...]
-
-    @property
-    def size(self) -> int:
-        return int(self.data.shape[2])
-
     def like(self, data: Floats) -> "Population":
         """Wrap another array that has the same rows."""
         return Population(data, self.variables, self.inequalities)
 
     def take(self, members: Integers) -> "Population":
         """Copy the `members` (runs, picks) of each run."""
-        return self.like(gather(self.data, members))
+        return self.like(pick(self.data, columns(members, self.size)))
 
     def member(self, index: int) -> "Population":
         """Copy the member at one position of each run."""
@@ -96,15 +94,19 @@ class Population:
 
         A member's place is its own position, unless `places` (runs, members) names another.
         """
+        chosen = None if places is None else columns(places, self.size)
+        self.replace_columns(other, where, chosen)
+
+    def replace_columns(self, other: "Population", where: Mask, places: Integers | None) -> None:
+        """As `replace`, with the places as columns."""
         source = target = where.ravel().nonzero()[0]
         if not source.size:
             return
-        if places is not None or other.size != self.size:
-            places = np.arange(other.size) if places is None else places
-            target = (places + _run_starts(len(where), self.size, other.size)).take(source)
-        rows = len(self.data)
-        newcomers = other.data.reshape(rows, -1).take(source, axis=1, mode="wrap")
-        self.data.reshape(rows, -1, copy=False)[:, target] = newcomers
+        if places is not None:
+            target = places.take(source)
+        elif other.size != self.size:
+            target = source + source // other.size * (self.size - other.size)
+        self.data.reshape(len(self.data), -1, copy=False)[:, target] = pick(other.data, source)
 
     def fittest(self) -> "Population":
         """A copy of each run's member of least merit."""
@@ -115,7 +117,14 @@ class Population:
     @property
     def key(self) -> tuple[float, float]:
         """Of a single point. The lesser key is the better point."""
-        return self.data.item(VIOLATION), self.data.item(self.variables)
+        return self.key_at(0)
+
+    def key_at(self, column: int) -> tuple[float, float]:
+        return self.violation.item(column), self.f.item(column)
+
+    def best_of_all(self) -> int:
+        """The position of the best member of a single run."""
+        return best_position(self.violation, self.f).item() if self.size > 1 else 0
 
     def order(self) -> Integers:
         """Each run's members from best to worst."""

@@ -23,6 +23,9 @@ BATCH_NUMBERS = 200_000  # beyond this the arrays leave the cache, and a batch g
 MAX_RUN_NUMBERS = 10_000_000
 MAX_BATCH_RUNS = 100
 _BUFFER = 1024  # with a larger buffer, numpy copies a bound out over the whole population
+# Once it has freed so large a block, glibc keeps the memory of a generation's arrays for the next.
+# Otherwise it hands their pages back each time, and the faults take up to a tenth of a run.
+_HEAP_BYTES = 2**23
 
 
 class Interrupted(KeyboardInterrupt):
@@ -62,6 +65,7 @@ def run_batch(
     oversight = oversight or Oversight()
     with np.errstate(all="ignore"):
         np.setbufsize(_BUFFER)  # errstate puts it back
+        np.empty(_HEAP_BYTES, dtype=np.uint8)
         if problem.noisy:
             return [_noisy_run(problem, solver, parameters, settings, s, oversight) for s in seeds]
         evaluator = Evaluator(problem, settings, seeds, oversight, solver.batched)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cgo_cli.arrays import Integers, Mask
+from cgo_cli.arrays import INFINITY, Integers, Mask
 from cgo_cli.feasibility import beats, best_position, sign_of
 from cgo_cli.problems.problem import Problem
 from cgo_cli.search.outcome import Point, RunSettings, TracePoint
@@ -57,16 +57,21 @@ class Scoreboard:
         self._all_feasible, self._unsuccessful = False, runs
         self._ceiling = np.full((runs, 1), np.inf)  # the f that a better point must be under
 
-    def record(self, points: Population, counts: Counts, runs: slice) -> None:
-        """Score the points of one call."""
-        self._until_due -= counts.members
-        if self._until_due <= 0:
-            self._trace(points, counts, runs)
+    def record(self, points: Population, used: Integers, counted: Mask | None, runs: slice) -> None:
+        """Score the points of one call. `used` has every run's count after it."""
+        self._until_due -= points.size
+        alone = runs.stop - (run := runs.start) == 1
+        if used.item(run) >= self._due.item(run) if alone else self._until_due <= 0:
+            self._trace(points, Counts(used[runs], points.size, counted), runs)
         # Most calls bring no run anything better, and this finds that out cheaply.
-        hopeful = points.f < self._ceiling[runs]
-        hopeful &= points.violation <= self.best.data[VIOLATION, runs]
-        if np.count_nonzero(hopeful):
-            self._offer(points, counts, runs, None)
+        if alone:
+            hopeful = points.key_at(points.best_of_all()) < self.best.key_at(run)
+        else:
+            chances = points.f < self._ceiling[runs]
+            chances &= points.violation <= self.best.violation[runs]
+            hopeful = chances.item(chances.argmax())
+        if hopeful:
+            self._offer(points, Counts(used[runs], points.size, counted), runs, None)
 
     def _trace(self, points: Population, counts: Counts, runs: slice) -> None:
         """Note the best point as of each checkpoint that this call has passed."""
@@ -97,7 +102,7 @@ class Scoreboard:
             violation, f = np.where(eligible, violation, np.inf), np.where(eligible, f, np.inf)
         numbers = self._numbers[: len(f)]
         if self._all_feasible:  # the usual case, in which only f is left to compare
-            f = np.where(violation, np.inf, f)
+            f = np.where(violation, INFINITY, f)
             winners = f.argmin(axis=1)
             improved = f[numbers, winners] < best[points.variables]
         else:

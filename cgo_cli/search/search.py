@@ -63,7 +63,7 @@ class Search:
     @property
     def running(self) -> bool:
         """Whether any run may still evaluate."""
-        return self._budget.least_allowance > 0 or any(self.active.tolist())
+        return self._budget.least_allowance > 0 or any(self._going.tolist())
 
     def evaluate(self, x: Floats, counted: Mask | None = None) -> Population:
         """Evaluate the points at `counted` (runs, members), or all, as far as budgets allow.
@@ -150,8 +150,8 @@ class Search:
 
     def report_multipliers(self, multipliers: Floats, runs: Mask | bool = True) -> None:
         """Show (inequalities + equalities, runs) estimates, for L = f + λ·g + μ·h."""
-        for row in np.flatnonzero(runs):
-            diagnostics = self._budget.diagnostics[self._numbers[row]]
+        for row in np.ravel(runs).nonzero()[0].tolist():
+            diagnostics = self._budget.diagnostics[self._numbers.item(row)]
             diagnostics.multipliers = tuple(multipliers[:, row].tolist())
 
     def show(self, population: Population, share_of: int | None = None) -> None:
@@ -171,6 +171,12 @@ class Search:
 
     def _chosen(self, runs: Mask | bool) -> Integers:
         return self._numbers.compress(np.broadcast_to(runs, self.runs))
+
+    @property
+    def _going(self) -> Mask:
+        """As `active`, once for each run, and without a copy if it can."""
+        span, rows = self._span
+        return self._budget.going[span] if rows is None else self.active
 
     @cached_property
     def _span(self) -> tuple[slice, Integers | None]:

@@ -4,13 +4,13 @@ import itertools
 import math
 import zlib
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cgo_cli.arrays import Floats, Integers, Mask
+from cgo_cli.arrays import HALF, Floats, Integers, Mask
 
 # A draw that keeps recurring is made for many generations at once, to spare numpy calls.
 _AHEAD = 2048  # numbers per run
@@ -19,12 +19,26 @@ _MOST_ROUNDS = 32
 _MOST_KINDS = 32
 
 Draw = Callable[[int], NDArray[Any]]  # from a count, to (runs, count) numbers
+Finish = Callable[[NDArray[Any]], NDArray[Any]]  # from those, transposed, to a contiguous array
 
 
 def endless(draw: Callable[[], NDArray[Any]]) -> Iterator[NDArray[Any]]:
     """Serve one generation's numbers at a time, from blocks that hold several generations'."""
     while True:
         yield from draw()
+
+
+def _fractions(bits: NDArray[np.int32]) -> Floats:
+    numbers = bits.astype(np.float64, order="C")
+    numbers *= 2.0**-32
+    numbers += HALF
+    return numbers
+
+
+def _below(limit: int, bits: NDArray[np.int32]) -> Integers:
+    numbers = _fractions(bits)
+    numbers *= limit
+    return numbers.astype(np.intp)
 
 
 class Streams:
@@ -52,15 +66,13 @@ class Streams:
 
     def uniform(self, *shape: int) -> Floats:
         """Numbers in [0, 1)."""
-        return self._next("uniform", shape, self._fractions)
+        return self._next("uniform", shape, partial(self._bits, np.int32), _fractions)
 
     def integers(self, limit: int | Integers, *shape: int) -> Integers:
         """Whole numbers from 0 to `limit` - 1."""
         if isinstance(limit, np.ndarray):
             return (self.uniform(*shape) * limit).astype(np.intp)
-        return self._next(
-            limit, shape, lambda count: (self._fractions(count) * limit).astype(np.intp)
-        )
+        return self._next(limit, shape, partial(self._bits, np.int32), partial(_below, limit))
 
     def chance(self, probability: float | Floats, *shape: int) -> Mask:
         """True with the given probability, to the nearest 1/32768."""
@@ -74,21 +86,27 @@ class Streams:
 
     def bytes(self, *shape: int) -> NDArray[np.uint8]:
         """Whole numbers from 0 to 255: the cheapest draw."""
-        return self._next("bytes", shape, lambda count: self._bits(np.uint8, count))
+        return self._next("bytes", shape, partial(self._bits, np.uint8))
 
     def normal(self, *shape: int) -> Floats:
         """Standard normal numbers."""
         return self._next("normal", shape, self._normals)
 
-    def _next(self, kind: Hashable, shape: tuple[int, ...], draw: Draw) -> NDArray[Any]:
+    def _next(
+        self,
+        kind: Hashable,
+        shape: tuple[int, ...],
+        draw: Draw,
+        finish: Finish = np.ascontiguousarray,
+    ) -> NDArray[Any]:
         supply = self._supplies.get((kind, shape))
         if supply is None:
             if len(self._supplies) == _MOST_KINDS:
                 self._supplies.clear()
-            supply = self._supplies[kind, shape] = self._supply(shape, draw)
+            supply = self._supplies[kind, shape] = self._supply(shape, draw, finish)
         return next(supply)
 
-    def _supply(self, shape: tuple[int, ...], draw: Draw) -> Iterator[NDArray[Any]]:
+    def _supply(self, shape: tuple[int, ...], draw: Draw, finish: Finish) -> Iterator[NDArray[Any]]:
         count, runs = math.prod(shape) * self._islands, len(self.seeds) * self._islands
         most = min(max(_AHEAD // max(count, 1), 1), _MOST_ROUNDS)
         lengths = itertools.chain(
@@ -98,19 +116,14 @@ class Streams:
         def block() -> NDArray[Any]:
             rounds = next(lengths)
             numbers = draw(rounds * count).reshape(runs, rounds, *shape)
-            return np.ascontiguousarray(numbers.transpose(*range(1, len(shape) + 1), 0, -1))
+            return finish(numbers.transpose(*range(1, len(shape) + 1), 0, -1))
 
         return endless(block)
 
     def _bits(self, dtype: type, count: int) -> NDArray[Any]:
         words = -(-count * np.dtype(dtype).itemsize // 8)
-        raw = np.array([generator.bit_generator.random_raw(words) for generator in self._own])
-        return raw.view(dtype)[:, :count]
-
-    def _fractions(self, count: int) -> Floats:
-        numbers: Floats = self._bits(np.int32, count) * 2.0**-32
-        numbers += 0.5
-        return numbers
+        raw = np.concatenate([generator.bit_generator.random_raw(words) for generator in self._own])
+        return raw.reshape(len(self._own), words).view(dtype)[:, :count]
 
     def _normals(self, count: int) -> Floats:
         return np.array([generator.standard_normal(count) for generator in self._own])

@@ -20,7 +20,7 @@ from cgo_cli.search.operators.generations import (
     initial_points,
 )
 from cgo_cli.search.operators.reduction import SearchSpace
-from cgo_cli.search.operators.selection import penalise, rank_scaling, ranking, stochastic_uniform
+from cgo_cli.search.operators.selection import penalise, rank_scaling, ranking
 from cgo_cli.search.operators.variation import along_line, gaussian_mutation
 from cgo_cli.search.population import Population, gather
 from cgo_cli.search.search import Search
@@ -149,8 +149,8 @@ def breed(
     """Heuristic crossover and Gaussian mutation, of parents chosen by rank."""
     children = parameters.population - parameters.kept
     crossed = round(parameters.crossover_fraction * children)
-    weights, picks = rank_scaling(parameters.population), children + crossed
-    ranks = stochastic_uniform(weights, random.uniform(1), picks)
+    picks = children + crossed
+    ranks = rank_scaling(parameters.population).spaced_ranks(random.uniform(1), picks)
     ranks = np.take_along_axis(ranks, random.uniform(picks).argsort(axis=1), axis=1)  # shuffled
     first, second = ranks[:, :crossed], ranks[:, crossed : 2 * crossed]
     first[:], second[:] = np.minimum(first, second), np.maximum(first, second)

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from cgo_cli.arrays import Floats
+from cgo_cli.arrays import HALF, Floats, Integers
 from cgo_cli.files.validation import Count, Number
 from cgo_cli.search.box import Box
 from cgo_cli.search.operators.generations import generations
@@ -19,7 +19,7 @@ from cgo_cli.search.operators.lagrangian import (
 from cgo_cli.search.operators.reduction import SearchSpace
 from cgo_cli.search.operators.selection import ranking
 from cgo_cli.search.operators.variation import along_line, gaussian_mutation, non_uniform_mutation
-from cgo_cli.search.population import Population, gather
+from cgo_cli.search.population import Population, columns, pick
 from cgo_cli.search.search import Search
 from cgo_cli.search.solver import Share, Solver, parameter
 
@@ -66,11 +66,12 @@ def run(search: Search, parameters: LudeParameters) -> None:
         )
         line_up_crossover(search, population, lagrangian)
         line_up_mutation(search, population, lagrangian, space.box, d * math.exp(-2 * elapsed))
-        best = replace_worst(population)
+        replace_worst(population)
+        best = population.fittest() if generation % iterations == 0 else None
         search.show(population)
         space.reduce_after(generation, search, population)
-        if generation % iterations == 0:
-            lagrangian.update(best, search.active, growth)
+        if best is not None:
+            lagrangian.update(lagrangian.next_multipliers(best), search.active[:, None], growth)
             lagrangian.report(lagrangian.score(population))
 
 
@@ -88,13 +89,13 @@ def line_up_crossover(
     search: Search, population: Population, lagrangian: AugmentedLagrangian
 ) -> None:
     """Move each point towards its better neighbour in the line (steps 4 and 5)."""
-    line = ranking(population.merit)[:, ::-1]  # from worst to best
-    worse, better = line[:, :-1], line[:, 1:]
+    line = line_up(population)
+    worse, better = line[:, :-1].copy(), line[:, 1:].copy()
     weight = search.random.uniform(population.size - 1)
-    x = along_line(gather(population.x, worse), gather(population.x, better), weight)
+    x = along_line(pick(population.x, worse), pick(population.x, better), weight)
     children = lagrangian.score(search.evaluate(x))
     # The paper compares the child with the better parent, not with the one that it replaces.
-    population.replace(children, children.merit < gather(population.merit, better), worse)
+    population.replace_columns(children, children.merit < pick(population.merit, better), worse)
 
 
 def line_up_mutation(
@@ -102,23 +103,26 @@ def line_up_mutation(
 ) -> None:
     """Mutate the worse points in more variables (steps 6 and 7). `scale` is d·exp(-2t/T)."""
     size, random = population.size, search.random
-    line = ranking(population.merit)[:, ::-1]
-    probability = (size - np.arange(size)) / size  # equation 3
+    line = line_up(population)
     reach = random.uniform(search.variables, size)
-    reach -= 0.5  # its sign is the paper's b, and its size r
+    reach -= HALF  # its sign is the paper's b, and its size r
     reach *= 2 * scale
-    reach *= random.chance(probability, search.variables, size)
-    x = non_uniform_mutation(gather(population.x, line), box, reach)  # equations 4 and 5
+    reach *= random.chance(np.arange(size, 0.0, -1) / size, search.variables, size)  # equation 3
+    x = non_uniform_mutation(pick(population.x, line), box, reach)  # equations 4 and 5
     mutants = lagrangian.score(search.evaluate(x))
-    population.replace(mutants, mutants.merit < gather(population.merit, line), line)
+    population.replace_columns(mutants, mutants.merit < pick(population.merit, line), line)
 
 
-def replace_worst(population: Population) -> Population:
-    """Copy the best point over the worst (step 8), and return it."""
-    best = population.fittest()
-    runs = np.arange(len(population.merit))
-    population.data[:, runs, population.merit.argmax(axis=1)] = best.data[:, :, 0]
-    return best
+def line_up(population: Population) -> Integers:
+    """The columns of each run's members, from worst to best."""
+    return columns(ranking(population.merit)[:, ::-1].copy(), population.size)
+
+
+def replace_worst(population: Population) -> None:
+    """Copy the best point over the worst (step 8)."""
+    merit, flat = population.merit, population.data.reshape(len(population.data), -1, copy=False)
+    starts = np.arange(0, merit.size, population.size)
+    flat[:, starts + merit.argmax(1)] = flat.take(starts + merit.argmin(1), 1)
 
 
 SOLVER = Solver(

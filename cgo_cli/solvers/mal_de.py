@@ -17,7 +17,7 @@ from cgo_cli.search.operators.lagrangian import AugmentedLagrangian, LagrangianP
 from cgo_cli.search.operators.reduction import SearchSpace
 from cgo_cli.search.operators.selection import ranking
 from cgo_cli.search.operators.variation import along_line
-from cgo_cli.search.population import Population, gather
+from cgo_cli.search.population import Population, columns, gather, pick
 from cgo_cli.search.search import Search
 from cgo_cli.search.solver import Share, Solver, parameter
 from cgo_cli.search.streams import endless
@@ -48,7 +48,7 @@ class MalDeParameters(LagrangianParameters):
 class Draws(NamedTuple):
     """Endless supplies of random choices. Each item ends in the axes (runs, members)."""
 
-    partners: Iterator[Integers]  # three per member
+    partners: Iterator[Integers]  # three per member, as columns
     weights: Iterator[Floats]  # F
     pulls: Iterator[Floats]  # how far current-to-rand/1 moves towards its third partner
     kept: Iterator[Mask]  # per variable: whether the crossover keeps the parent's value
@@ -60,26 +60,23 @@ def run(search: Search, parameters: MalDeParameters) -> None:
     origin = lagrangian.score(population).like(population.data.copy())  # where each search began
     planned = parameters.planned_generations(search.budget, parameters.population)
     space = SearchSpace(search.box, parameters, planned, lagrangian.score)
-    draws = draw_ahead(search, parameters)
+    draws, box = draw_ahead(search, parameters), space.box.spread_out(*population.f.shape)
     for generation in generations(search, parameters.generations):
-        box, strategy = space.box, STRATEGIES[generation % len(STRATEGIES)]
+        strategy, collapsed = STRATEGIES[generation % len(STRATEGIES)], None
         x = pull_inside(trial_points(population, strategy, draws), population.x, box)
-        outer = generation % parameters.inner_generations == 0
-        if outer:
-            collapsed = outer_step(population, lagrangian, box, parameters.penalty_growth)
-            # Members that gathered where f plunges outside the feasible set cannot get back alone.
-            merits = lagrangian.score(origin).merit, lagrangian.score(population).merit
-            population.replace(origin, np.less(*merits))
-            # A collapsed run's trials are fresh points, and its members give way to any.
-            x[:, collapsed] = box.sample(search.random, population.size)[:, collapsed]
-            population.merit[collapsed] = np.inf
+        if generation % parameters.inner_generations == 0:
+            collapsed = outer_step(population, origin, lagrangian, space.box, parameters)
+            shares = search.random.uniform(search.variables, population.size)
+            if collapsed is not None:  # their trials are fresh points, and members give way to any
+                np.copyto(x, shares * space.box.width + space.box.lower, where=collapsed)
+                np.copyto(population.merit, np.inf, where=collapsed)
         trials = lagrangian.score(search.evaluate(x))
-        if outer:
-            origin.data[:, collapsed] = trials.data[:, collapsed]
+        if collapsed is not None:
+            np.copyto(origin.data, trials.data, where=collapsed)
         population.replace(trials, trials.merit <= population.merit)
         search.show(population)
         if space.reduce_after(generation, search, population):
-            origin.data[:] = population.data
+            origin.data[:], box = population.data, space.box
 
 
 def draw_ahead(search: Search, parameters: MalDeParameters) -> Draws:
@@ -95,7 +92,7 @@ def draw_ahead(search: Search, parameters: MalDeParameters) -> Draws:
         return np.ascontiguousarray(draws >= round(256 * parameters.crossover_rate))
 
     return Draws(
-        endless(lambda: three_others(random, size, rounds)),
+        endless(lambda: columns(three_others(random, size, rounds), size)),
         endless(weights),
         endless(lambda: random.uniform(rounds, size)),
         endless(kept),
@@ -105,35 +102,47 @@ def draw_ahead(search: Search, parameters: MalDeParameters) -> Draws:
 def trial_points(population: Population, strategy: str, draws: Draws) -> Floats:
     """Add a weighted difference of two partners to a base point, which the strategy chooses."""
     x, partners = population.x, next(draws.partners)
-    trial = gather(x, partners[0])
-    trial -= gather(x, partners[1])
+    trial = pick(x, partners[0])
+    trial -= pick(x, partners[1])
     trial *= next(draws.weights)
     if strategy == "current-to-rand/1":
-        trial += along_line(x, gather(x, partners[2]), next(draws.pulls))
+        trial += along_line(x, pick(x, partners[2]), next(draws.pulls))
         return trial
-    best = strategy == "best/1/bin"
-    trial += gather(x, population.merit.argmin(axis=1, keepdims=True) if best else partners[2])
+    if strategy == "best/1/bin":
+        trial += gather(x, population.merit.argmin(1)[:, None])
+    else:
+        trial += pick(x, partners[2])
     np.putmask(trial, next(draws.kept), x)
     return trial
 
 
 def outer_step(
-    population: Population, lagrangian: AugmentedLagrangian, box: Box, growth: float
-) -> Mask:
-    """Update the multipliers of the runs that are ready. Return the runs that have collapsed."""
-    order = ranking(population.merit)
-    best = population.take(order[:, :1])
-    middle = population.take(order[:, population.size // 2, None])
-    spread, level = (middle.merit - best.merit)[:, 0], np.abs(best.merit[:, 0])
-    gain = lagrangian.expected_gain(best)
+    population: Population,
+    origin: Population,
+    lagrangian: AugmentedLagrangian,
+    box: Box,
+    parameters: MalDeParameters,
+) -> Mask | None:
+    """Update the multipliers of the runs that are ready. Return any that collapsed, (runs, 1)."""
+    order = columns(ranking(population.merit), population.size)
+    best = population.like(pick(population.data, order[:, :1]))
+    middle = population.like(pick(population.data, order[:, population.size // 2, None]))
+    spread, level = middle.merit - best.merit, np.abs(best.merit)
+    gain = lagrangian.expected_gain(multipliers := lagrangian.next_multipliers(best))
     # Solving the subproblem more exactly than the update will move it would be wasted.
-    lagrangian.update(best, spread <= gain, growth)
+    if any_ready := np.count_nonzero(ready := spread <= gain):
+        lagrangian.update(multipliers, ready, parameters.penalty_growth)
     lagrangian.report(population)
     narrow = np.abs(middle.x - best.x) <= COLLAPSED_WIDTH * box.width
-    collapsed: Mask = np.logical_and.reduce(narrow[:, :, 0]) | (spread <= COLLAPSED_MERIT * level)
-    # A collapse at a solution, or at a dead end, starts a new search. Any other keeps its course.
-    lagrangian.restart(collapsed & ((gain <= SETTLED_GAIN * level) | lagrangian.at_cap()))
-    return collapsed
+    collapsed: Mask = np.logical_and.reduce(narrow) | (spread <= COLLAPSED_MERIT * level)
+    if any_collapsed := np.count_nonzero(collapsed):
+        # A collapse at a solution, or at a dead end, starts a new search. Others keep their course.
+        lagrangian.restart(collapsed & ((gain <= SETTLED_GAIN * level) | lagrangian.at_cap()))
+    if any_ready or any_collapsed:
+        # Members that gathered where f plunges outside the feasible set cannot get back alone.
+        merits = lagrangian.score(origin).merit, lagrangian.score(population).merit
+        population.replace(origin, np.less(*merits))
+    return collapsed if any_collapsed else None
 
 
 SOLVER = Solver(

@@ -17,7 +17,7 @@ from cgo_cli.search.operators.generations import (
     initial_points,
 )
 from cgo_cli.search.operators.reduction import RED_GEN, SearchSpace
-from cgo_cli.search.operators.selection import penalise, rank_weights, ranking, roulette
+from cgo_cli.search.operators.selection import penalise, rank_weights, ranking
 from cgo_cli.search.operators.variation import redraw_genes, single_point_crossover
 from cgo_cli.search.population import gather
 from cgo_cli.search.search import Search
@@ -73,8 +73,8 @@ def run(search: Search, parameters: SsrParameters) -> None:
 def mate(survivors: Floats, count: int, random: Streams) -> Floats:
     """Breed `count` children from `survivors`, best first, paired by rank weight."""
     pairs = math.ceil(count / 2)
-    parents = roulette(rank_weights(survivors.shape[2]), random.uniform(2, pairs))
-    mother, father = gather(survivors, parents).swapaxes(0, 1)
+    parents = rank_weights(survivors.shape[2]).ranks(random.uniform(2, pairs))
+    mother, father = (gather(survivors, each) for each in parents)
     cut = random.integers(len(survivors), pairs)
     return single_point_crossover(mother, father, cut, random.uniform(pairs))[:, :, :count]
 

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from cgo_cli.arrays import Floats, Mask
+from cgo_cli.arrays import ZERO, Floats, Mask
 from cgo_cli.files.validation import Count, Number
 from cgo_cli.search.box import Box
 from cgo_cli.search.operators.generations import (
@@ -204,7 +204,7 @@ def offspring(
 
 def admit(population: Population, children: Population, rule: Rule) -> None:
     """Each child takes the place of the member in its own position, if it wins their tournament."""
-    holders = tournament_keys(population.like(population.data[:, :, : children.size]), rule)
+    holders = tournament_keys(population, rule)[:, :, : children.size].copy()
     wins = precedes(tournament_keys(children, rule), holders)
     population.replace(children, wins)
 
@@ -222,7 +222,8 @@ def evaluate(search: Search, x: Floats, counted: Mask | None = None) -> Populati
 def count_broken(search: Search, points: Population) -> Population:
     """Keep the number of constraints that each point breaks as its merit."""
     excess = search.excess(points.constraints) if search.equalities else points.g
-    np.add.reduce(excess > 0, axis=0, out=points.merit)
+    broken = (excess > ZERO).view(np.uint8)
+    points.merit[...] = np.add.reduce(broken, 0, np.min_scalar_type(len(broken)))
     return points
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from cgo_cli.arrays import Floats, Integers
+from cgo_cli.arrays import HALF, Floats, Integers, Mask
 from cgo_cli.search.box import Box
 from cgo_cli.search.streams import Streams
 
@@ -50,8 +50,16 @@ def pull_inside(trial: Floats, parent: Floats, box: Box) -> Floats:
     Clipping them all piles the members up on the bounds. A few do stop there, as many optima do.
     """
     inside = box.clip(trial)
-    strays = (inside != trial).ravel().nonzero()[0]
-    coordinates = inside.reshape(-1, copy=False)
-    strays = strays[strays % trial.shape[2] % CLIPPED_EVERY > 0]
-    coordinates[strays] = 0.5 * (coordinates.take(strays) + parent.take(strays))
+    strays = inside != trial
+    strays &= _pulled(trial.shape)
+    if (places := strays.ravel().nonzero()[0]).size:
+        halfway = inside.take(places)
+        halfway += parent.take(places)
+        halfway *= HALF
+        inside.reshape(-1, copy=False)[places] = halfway
     return inside
+
+
+@lru_cache(maxsize=8)
+def _pulled(shape: tuple[int, ...]) -> Mask:
+    return np.broadcast_to(np.arange(shape[2]) % CLIPPED_EVERY > 0, shape).copy()

@@ -9,11 +9,11 @@ from typing import Literal
 
 import numpy as np
 
-from cgo_cli.arrays import Floats, Mask, ordered_sum
-from cgo_cli.feasibility import excesses
+from cgo_cli.arrays import ZERO, Floats, Mask, ordered_sum, spread_out
+from cgo_cli.feasibility import beats, excesses
 from cgo_cli.files.validation import Number
 from cgo_cli.search.operators.generations import PopulationParameters
-from cgo_cli.search.population import Population
+from cgo_cli.search.population import Population, columns, pick
 from cgo_cli.search.search import Search
 from cgo_cli.search.solver import parameter
 
@@ -59,7 +59,8 @@ class AugmentedLagrangian:
         unit = np.clip(spread / typical_size(sample.constraints) ** 2, 1e-150, 1e150)
         self._initial = parameters.initial_penalty * unit
         self._cap = max(parameters.penalty_cap, parameters.initial_penalty) * unit
-        self._incumbent = sample.best_member()
+        best = sample.best_member()
+        self._least = best.violation, best.f  # of each run's best point
         self.penalties = self._initial.copy()
         self.multipliers = np.zeros_like(unit)
         self._last_residuals = np.full_like(unit, np.inf)
@@ -67,54 +68,59 @@ class AugmentedLagrangian:
 
     def score(self, points: Population) -> Population:
         """Set the merit of `points` to the function's value, less its constant (equation 3)."""
-        terms = self._overshoot(points.constraints + self._shifts)
+        constraints = points.constraints
+        if (spread := self._spread.get(points.size)) is None:
+            spread = self._spread[points.size] = [
+                spread_out(each, constraints.shape) for each in (self._shifts, self.penalties / 2)
+            ]
+        terms = self._overshoot(constraints + spread[0])
         terms *= terms
-        terms *= self._half_penalties
-        np.add(points.f, ordered_sum(terms), out=points.merit)
+        terms *= spread[1]
+        np.add(points.f, ordered_sum(terms), points.merit)
         return points
 
     def next_multipliers(self, point: Population) -> Floats:
         """The first-order update at each run's one `point`: λ + σg, but not below 0."""
         shifted = point.constraints + self._shifts
-        updated = np.copysign(self.penalties * self._overshoot(shifted), shifted) + 0.0
+        updated = np.copysign(self.penalties * self._overshoot(shifted), shifted) + ZERO
         return np.where(np.isfinite(updated), updated, self.multipliers)
 
-    def expected_gain(self, point: Population) -> Floats:
-        """About how much an update at `point` would raise the function's minimum, (runs,)."""
-        change = self.next_multipliers(point) - self.multipliers
-        return ordered_sum(change * change / (2 * self.penalties))[:, 0]
+    def expected_gain(self, multipliers: Floats) -> Floats:
+        """About how much these next multipliers would raise the function's minimum, (runs, 1)."""
+        change = multipliers - self.multipliers
+        return ordered_sum(change * change / (self.penalties + self.penalties))
 
-    def update(self, point: Population, runs: Mask, growth: float) -> None:
-        """Take an outer step in the chosen runs, from each one's best `point`.
+    def update(self, multipliers: Floats, chosen: Mask, growth: float) -> None:
+        """Take an outer step to the next `multipliers`, in the `chosen` runs (runs, 1).
 
         A penalty grows if its constraint's residual has not fallen to a quarter.
         """
-        chosen = runs[:, None]
-        multipliers = self.next_multipliers(point)
         residuals = np.abs(multipliers - self.multipliers) / self.penalties
         slow = chosen & (residuals > SUFFICIENT_FALL * self._last_residuals)
         np.copyto(self.multipliers, multipliers, where=chosen)
         np.copyto(self._last_residuals, residuals, where=chosen)
-        np.copyto(self.penalties, np.minimum(growth * self.penalties, self._cap), where=slow)
+        np.putmask(self.penalties, slow, np.minimum(growth * self.penalties, self._cap))
         self._prepare()
 
     def report(self, population: Population) -> None:
         """Show the multipliers of the runs whose population holds their best point yet."""
-        best = population.best_member()
-        improved = ~self._incumbent.beats(best)
-        self._incumbent.replace(best, improved)
-        self._search.report_multipliers(
-            self.multipliers[:, :, 0], improved[:, 0] & self._search.active
-        )
+        best = columns(population.best(), population.size)
+        found = pick(population.violation, best), pick(population.f, best)
+        improved = ~beats(*self._least, *found)
+        if np.count_nonzero(improved):
+            for least, value in zip(self._least, found, strict=True):
+                np.putmask(least, improved, value)
+            self._search.report_multipliers(
+                self.multipliers[:, :, 0], improved[:, 0] & self._search.active
+            )
 
     def at_cap(self) -> Mask:
-        """Which runs have a penalty that can grow no further."""
-        capped: Mask = np.logical_or.reduce(self.penalties[:, :, 0] >= self._cap[:, :, 0])
+        """Which runs have a penalty that can grow no further, (runs, 1)."""
+        capped: Mask = np.logical_or.reduce(self.penalties >= self._cap)
         return capped
 
-    def restart(self, runs: Mask) -> None:
-        """Forget what the chosen runs have learnt."""
-        chosen = runs[:, None]
+    def restart(self, chosen: Mask) -> None:
+        """Forget what the `chosen` runs (runs, 1) have learnt."""
         np.copyto(self.multipliers, 0.0, where=chosen)
         np.copyto(self.penalties, self._initial, where=chosen)
         np.copyto(self._last_residuals, np.inf, where=chosen)
@@ -122,7 +128,7 @@ class AugmentedLagrangian:
 
     def _prepare(self) -> None:
         self._shifts = self.multipliers / self.penalties
-        self._half_penalties = self.penalties / 2
+        self._spread: dict[int, list[Floats]] = {}  # the shifts and half the penalties, by size
 
     def _overshoot(self, shifted: Floats) -> Floats:
         """Each value's distance from where its constraint allows it to be."""

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from cgo_cli.arrays import Floats, Integers
+from cgo_cli.arrays import ONE, ZERO, Floats, Integers
 from cgo_cli.search.box import Box
+from cgo_cli.search.population import columns
 from cgo_cli.search.streams import Streams
 
 
@@ -21,7 +22,8 @@ def single_point_crossover(mother: Floats, father: Floats, cut: Integers, blend:
     This is Haupt and Haupt's operator. `cut` and `blend` are (runs, pairs).
     """
     variable = np.arange(len(mother), dtype=np.float64)[:, None, None]
-    share = np.clip(variable + (blend - cut), 0.0, 1.0)  # 0, then `blend` at the cut, then 1
+    share = variable + (blend - cut)
+    np.minimum(np.maximum(share, ZERO, out=share), ONE, out=share)  # 0, then `blend`, then 1
     share *= father - mother
     return np.concatenate((mother + share, father - share), axis=2)
 
@@ -30,15 +32,13 @@ def redraw_genes(x: Floats, box: Box, genes: int, random: Streams) -> None:
     """Uniform mutation: in each run, redraw this many randomly chosen genes, in place."""
     variables, runs, size = x.shape
     rows = random.integers(variables, genes)
-    rows *= runs
-    rows += np.arange(runs)[:, None]
-    spread = np.zeros((variables, runs, 1))
+    bounds = rows if box.lower.shape[1] == 1 else rows * runs + np.arange(runs)[:, None]
     values = random.uniform(genes)
-    values *= (box.width + spread).take(rows)
-    values += (box.lower + spread).take(rows)
-    rows *= size
-    rows += random.integers(size, genes)
-    x.put(rows, values)
+    values *= box.width.take(bounds)
+    values += box.lower.take(bounds)
+    places = rows * (runs * size)
+    places += columns(random.integers(size, genes), size)
+    x.put(places, values)
 
 
 def gaussian_mutation(x: Floats, box: Box, scale: float, normal: Floats) -> Floats:

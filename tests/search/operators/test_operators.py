@@ -33,9 +33,13 @@ def lagrangian_on(search, equalities):
     return AugmentedLagrangian(search, search.evaluate(column(0, 1, 1)), parameters)
 
 
+def step(lagrangian, point, growth):
+    lagrangian.update(lagrangian.next_multipliers(point), np.array([[True]]), growth)
+
+
 def test_the_lagrangian_follows_equations_3_and_4(search):
     lagrangian = lagrangian_on(search, "exact")
-    lagrangian.update(search.evaluate(column(0, 1.5, -2)), search.active, 1)
+    step(lagrangian, search.evaluate(column(0, 1.5, -2)), 1)
     assert lagrangian.multipliers.ravel().tolist() == [3, -4]
     near, far = (lagrangian.score(search.evaluate(column(*x))) for x in [(1, 1, 1), (5, -4, 3)])
     # f + (max(0, 3 + 2g)² - 9)/4 - 4h + h² is 1 + 4 - 3 at one, and 5 - 2.25 - 3 at the other.
@@ -51,14 +55,14 @@ def test_an_equality_costs_nothing_inside_its_band(search):
 def test_an_inequalitys_multiplier_never_falls_below_zero(search):
     lagrangian = lagrangian_on(search, "band")
     for g, expected in [(1.5, 3), (-1, 1), (-1, 0)]:
-        lagrangian.update(search.evaluate(column(0, g, 0)), search.active, 1)
+        step(lagrangian, search.evaluate(column(0, g, 0)), 1)
         assert lagrangian.multipliers[0].item() == expected
 
 
 def test_a_penalty_grows_only_while_its_constraint_lags(search):
     lagrangian = lagrangian_on(search, "exact")
     for g, h, expected in [(8, 8, [2, 2]), (2, 2.1, [2, 20]), (0.4, 2, [2, 50])]:
-        lagrangian.update(search.evaluate(column(0, g, h)), search.active, 10)
+        step(lagrangian, search.evaluate(column(0, g, h)), 10)
         assert lagrangian.penalties.ravel().tolist() == expected
 
 
@@ -108,12 +112,21 @@ def test_uniform_mutation_redraws_inside_each_runs_box():
 def test_rank_weighted_pairing():
     # Weights 4, 3, 2, 1 end at 0.4, 0.7, 0.9 and 1.
     spins = np.array([0, 0.39, 0.41, 0.71, 0.89, 0.99])
-    assert selection.roulette(selection.rank_weights(4), spins).tolist() == [0, 0, 1, 2, 2, 3]
+    assert selection.rank_weights(4).ranks(spins).tolist() == [0, 0, 1, 2, 2, 3]
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 35, 64, 500])
+def test_a_wheel_gives_many_spins_the_ranks_that_it_gives_each(size):
+    weights = np.arange(size, 0, -1.0)
+    edges = (np.cumsum(weights) / weights.sum())[:-1]
+    spins = np.concatenate((np.linspace(0, 1, 999, endpoint=False), edges, np.nextafter(edges, 0)))
+    expected = (spins[:, None] >= edges).sum(axis=1)
+    assert selection.rank_weights(size).ranks(spins).tolist() == expected.tolist()
 
 
 def test_stochastic_uniform_selection_with_rank_scaling():
     # Weights 1, 0.707, 0.577, 0.5 end at 0.359, 0.613, 0.820 and 1. The spins are 0.1, 0.3, ...
-    picks = selection.stochastic_uniform(selection.rank_scaling(4), np.array([[0.5]]), 5)
+    picks = selection.rank_scaling(4).spaced_ranks(np.array([[0.5]]), 5)
     assert picks.tolist() == [[0, 0, 1, 2, 3]]
 
 
