@@ -43,6 +43,11 @@ def most(array: Floats) -> float:
     return array.item(array.argmax())
 
 
-def all_finite(array: Floats) -> bool:
-    finite = np.isfinite(array)
-    return not finite.size or finite.item(finite.argmin())
+def any_of(mask: Mask) -> bool:
+    """As `mask.any()`."""
+    return mask.size > 0 and mask.item(mask.argmax())
+
+
+def all_of(mask: Mask) -> bool:
+    """As `mask.all()`."""
+    return mask.size == 0 or mask.item(mask.argmin())

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from cgo_cli.arrays import INFINITY, ZERO, Floats, Integers, Mask, all_finite, ordered_sum
+from cgo_cli.arrays import INFINITY, ZERO, Floats, Integers, Mask, all_of, ordered_sum
 
 Sense = Literal["minimize", "maximize"]
 Tolerance = float | tuple[float, ...]  # for all equalities, or for each
@@ -34,8 +34,8 @@ def excesses(constraints: Floats, inequalities: int, tolerance: Tolerance) -> Fl
 def violation(values: Floats, inequalities: int, tolerance: Tolerance) -> Floats:
     """The total of each column's rows f, g..., h...: 0 if feasible, inf if any is not finite."""
     total = ordered_sum(excesses(values[1:], inequalities, tolerance))
-    if not all_finite(values):
-        total[~np.isfinite(values).all(axis=0)] = np.inf
+    if not all_of(finite := np.isfinite(values)):
+        total[~finite.all(axis=0)] = np.inf
     return total
 
 

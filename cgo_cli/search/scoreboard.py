@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cgo_cli.arrays import INFINITY, Integers, Mask
+from cgo_cli.arrays import INFINITY, Integers, Mask, any_of
 from cgo_cli.feasibility import beats, best_position, sign_of
 from cgo_cli.problems.problem import Problem
 from cgo_cli.search.outcome import Point, RunSettings, TracePoint
@@ -69,7 +69,7 @@ class Scoreboard:
         else:
             chances = points.f < self._ceiling[runs]
             chances &= points.violation <= self.best.violation[runs]
-            hopeful = chances.item(chances.argmax())
+            hopeful = any_of(chances)
         if hopeful:
             self._offer(points, Counts(used[runs], points.size, counted), runs, None)
 

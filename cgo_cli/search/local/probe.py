@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cgo_cli.arrays import Floats, Integers
+from cgo_cli.arrays import Floats, Integers, all_of
 from cgo_cli.search.population import Population
 from cgo_cli.search.search import Search
 
@@ -15,7 +15,9 @@ INSET = 1e-10  # of a variable's range: how far to keep from a bound where value
 
 def local_width(x: Floats, lower: Floats, upper: Floats, vast: float = VAST) -> Floats:
     """Each variable's range. One that is vast says nothing, so the size of `x` stands in."""
-    return np.where(upper - lower < vast, upper - lower, np.maximum(np.abs(x), 1.0))
+    width = upper - lower
+    usable = width < vast
+    return width if all_of(usable) else np.where(usable, width, np.maximum(np.abs(x), 1.0))
 
 
 @dataclass(frozen=True)
@@ -104,32 +106,34 @@ class Probe:
             inner = (np.minimum(self.upper - x, x - self.lower) >= size)[variables]
             both = (slopes[:, inner] + self._differences(x, -steps, variables[inner])) / 2
             slopes[:, inner] = np.where(np.isfinite(both), both, slopes[:, inner])
-        if (undefined := ~np.isfinite(slopes).all(axis=0)).any():
+        if not all_of(finite := np.isfinite(slopes)):
+            undefined = ~finite.all(axis=0)
             slopes[:, undefined] = self._differences(x, -steps, variables[undefined])
             slopes[:, ~np.isfinite(slopes).all(axis=0)] = 0.0
         return slopes
 
     def _differences(self, x: Floats, steps: Floats, variables: Integers) -> Floats:
-        moved = (x + steps).clip(self.lower, self.upper)
-        slopes = np.zeros((len(self.values(x)), len(variables)))
-        movable = moved[variables] != x[variables]
+        moved, values = np.minimum(np.maximum(x + steps, self.lower), self.upper), self.values(x)
+        slopes = np.zeros((len(values), len(variables)))
+        movable = (moved != x)[variables]
         chosen = variables[movable]
-        if chosen.size:
-            points = x[:, None].repeat(len(chosen), axis=1)
-            points[chosen, np.arange(len(chosen))] = moved[chosen]
-            rises = self.values_of(points) - self.values(x)[:, None]
-            slopes[:, movable] = rises / (moved - x)[chosen]
+        if count := len(chosen):
+            points = x.repeat(count)
+            points[chosen * count + np.arange(count)] = moved[chosen]
+            rises = self.values_of(points.reshape(-1, count)) - values[:, None]
+            slopes[:, movable if count < len(variables) else ...] = rises / (moved - x)[chosen]
         return slopes
 
     def values_of(self, x: Floats) -> Floats:
         """The values at points (free variables, points), which are not remembered."""
         if self._allowance <= 0 or not self.search.running:
             raise Spent
-        whole = self._whole.repeat(x.shape[1], axis=1)
-        whole[self.free] = x
+        whole = x
+        if len(x) < len(self._whole):
+            whole = self._whole.repeat(x.shape[1], 1)
+            whole[self.free] = x
         points = self.search.evaluate(whole[:, None])
         self._allowance -= points.size
-        best = points if points.size == 1 else points.best_member()
-        if best.key < self.best.key:
-            self.best = best
+        if points.key_at(best := points.best_of_all()) < self.best.key:
+            self.best = points if points.size == 1 else points.member(best)
         return points.values[:, 0]

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cgo_cli.arrays import Floats, Integers
-from cgo_cli.search.local.least_distance import QuadraticProgram, shortest_step
+from cgo_cli.arrays import ZERO, Floats, Integers, all_of, any_of, most
+from cgo_cli.search.local.least_distance import QuadraticProgram, box_normals, shortest_step
 from cgo_cli.search.local.probe import Probe
-from cgo_cli.search.local.restoration import Limits, row_norms, snap
+from cgo_cli.search.local.restoration import Limits, Snap, row_norms
 
 # In scaled units: a variable's is its range, and a function's is the norm of its gradient.
 LEAST_CURVATURE = 1e-9  # times 1 / radius; it keeps the program strictly convex
@@ -33,7 +33,7 @@ class Trial(NamedTuple):
 
 
 def length_of(vector: Floats) -> float:
-    return math.sqrt(vector @ vector)
+    return math.sqrt(vector.dot(vector))
 
 
 class QuadraticModel:
@@ -53,18 +53,23 @@ class QuadraticModel:
         scale, values = probe.width, probe.values(x)
         scaled = jacobian * scale
         self.norms = norms = row_norms(scaled)
-        self.flat = not norms.any()
-        np.copyto(norms, np.maximum(np.abs(values), 1.0), where=norms == 0)
+        level = norms == ZERO
+        self.flat = all_of(level)
+        if any_of(level):
+            np.copyto(norms, np.maximum(np.abs(values), 1.0), where=level)
         scaled /= norms[:, None]
         self._f, self._gradient, self._slopes = values[0], scaled[0], limits.slopes(scaled)
         self._hessian = hessian * (scale[:, None] * (scale / norms[0]))
-        self._reaches = np.abs(self._slopes).sum(axis=1)  # how far a limit moves in a unit box
+        self._reaches = np.add.reduce(
+            np.abs(self._slopes), 1
+        )  # how far a limit moves in a unit box
         self._limit_norms = norms[limits.rows]
         self._excess = self._excess_of(values)
         self._ends = np.concatenate(((probe.upper - x) / scale, (x - probe.lower) / scale))
-        self.distance = length_of(np.maximum(self._excess, 0.0))
+        self.distance = length_of(np.maximum(self._excess, ZERO))
         rounding = 4 * math.ulp(values[0]) / norms[0]
-        self.noise = float((probe.stencil.noise / norms).max() + rounding)
+        self.noise = float(most(probe.stencil.noise / norms) + rounding)
+        self._snap = Snap(probe, scale)
 
     def weights(self, trial: Trial) -> Floats:
         """The factor on each of f, g..., h... in the Lagrangian, in the problem's units."""
@@ -81,7 +86,7 @@ class QuadraticModel:
         """
         box, room = np.minimum(self._ends, radius), INTERIOR * radius - self._excess
         program = found = None
-        if not (room < -radius * self._reaches).any():
+        if not any_of(room < -radius * self._reaches):
             ridge = LEAST_CURVATURE / radius
             program = QuadraticProgram(
                 self._hessian, self._gradient, self._slopes, ridge, self.active
@@ -89,13 +94,13 @@ class QuadraticModel:
             found, self.active = program.solve(room, box), program.active
         if found:
             step, multipliers = found
-            merit = _Merit(multipliers, PENALTY * max(length_of(multipliers), 1.0))
-            rise = float(self._gradient @ step + step @ self._hessian @ step / 2)
+            merit = _Merit(multipliers, PENALTY * max(length_of(multipliers), 1.0), self._excess)
+            rise = float(self._gradient.dot(step) + step.dot(self._hessian).dot(step) / 2)
         else:
             step, multipliers = self._towards_limits(room, box, radius), np.zeros(len(room))
-            merit, rise = _Merit(None, 1.0), 0.0
-        promised = merit(self._excess) - merit(self._excess + self._slopes @ step) - rise
-        change, length = abs(rise) + abs(promised), float(np.abs(step).max())
+            merit, rise = _Merit(None, 1.0, self._excess), 0.0
+        promised = merit.here - merit(self._excess + self._slopes.dot(step)) - rise
+        change, length = abs(rise) + abs(promised), most(np.abs(step))
         best = Trial(self._x, multipliers, not found, length, change, promised)
         if not change > self.noise / 4:
             return best
@@ -103,7 +108,7 @@ class QuadraticModel:
         # Where a steep limit flattens out, as an exponential does, Newton's steps fall short.
         while (
             best.gain > 0
-            and 0 < SHORT * self.distance < length_of(np.maximum(excess, 0.0))
+            and 0 < SHORT * self.distance < length_of(np.maximum(excess, ZERO))
             and (length := 2 * length) < radius
         ):
             longer, further = self._better(best, step := 2 * step, merit)
@@ -112,10 +117,10 @@ class QuadraticModel:
             best, excess = longer._replace(length=length), further
         # Second-order corrections bend the step back onto curved limits.
         for _ in range(CORRECTIONS if found else 0):
-            lost = merit(np.where(multipliers > 0, np.abs(excess), np.maximum(excess, 0.0)))
+            lost = merit(np.where(multipliers > ZERO, np.abs(excess), np.maximum(excess, ZERO)))
             if not (program and lost >= WORTH_CORRECTING * promised and best.gain + lost >= 0):
                 break
-            taken = self._slopes @ ((best.x - self._x) / self._probe.width)
+            taken = self._slopes.dot((best.x - self._x) / self._probe.width)
             if not (found := program.solve(INTERIOR * radius + taken - excess, box)):
                 break
             earlier, (best, excess) = best, self._better(best, found.step, merit)
@@ -126,11 +131,11 @@ class QuadraticModel:
     def _better(self, best: Trial, step: Floats, merit: "_Merit") -> tuple[Trial, Floats]:
         """The better of `best` and the step, and the excess after the step."""
         probe = self._probe
-        x = probe.settle(snap(self._x + probe.width * step, probe, probe.width))
+        x = probe.settle(self._snap(self._x + probe.width * step))
         values = probe.values(x)
         excess = self._excess_of(values)
         fall = (self._f - values[0]) / self.norms[0] * (not best.relaxed)
-        gain = float(fall + merit(self._excess) - merit(excess))
+        gain = float(fall + merit.here - merit(excess))
         return best._replace(x=x, gain=gain) if gain > best.gain else best, excess
 
     def _excess_of(self, values: Floats) -> Floats:
@@ -138,24 +143,27 @@ class QuadraticModel:
 
     def _towards_limits(self, room: Floats, box: Floats, radius: float) -> Floats:
         """The step in the box that leaves the least sum of squared violations."""
-        near, count = np.flatnonzero(room < radius * self._reaches), len(self._x)
-        normals = np.vstack((self._slopes[near], np.eye(count), -np.eye(count)))
-        slack = -ELASTIC * np.eye(len(normals))[:, np.flatnonzero(room[near] < 0)]
-        found = shortest_step(np.hstack((normals, slack)), np.concatenate((room[near], box)))
+        near, count = (room < radius * self._reaches).nonzero()[0], len(self._x)
+        normals = np.concatenate((self._slopes[near], box_normals(count)))
+        slack = -ELASTIC * np.eye(len(normals))[:, (room[near] < ZERO).nonzero()[0]]
+        normals = np.concatenate((normals, slack), 1)
+        found = shortest_step(normals, np.concatenate((room[near], box)))
         return np.zeros(count) if found is None else found.step[:count]
 
 
-class _Merit(NamedTuple):
+class _Merit:
     """The limits' share of the merit: the augmented Lagrangian's, or a penalty on the violation.
 
     The first is smooth, so it does not refuse good steps along a curved limit (Schittkowski, 1983).
     """
 
-    multipliers: Floats | None
-    penalty: float
+    def __init__(self, multipliers: Floats | None, penalty: float, excess: Floats) -> None:
+        self._multipliers, self._penalty = multipliers, penalty
+        self._floor = ZERO if multipliers is None else multipliers / -penalty
+        self.here = self(excess)
 
     def __call__(self, excess: Floats) -> float:
-        if self.multipliers is None:
-            return self.penalty * length_of(np.maximum(excess, 0.0))
-        shifted = np.maximum(excess, self.multipliers / -self.penalty)
-        return float(shifted @ (self.multipliers + self.penalty / 2 * shifted))
+        shifted = np.maximum(excess, self._floor)
+        if self._multipliers is None:
+            return self._penalty * length_of(shifted)
+        return float(shifted.dot(self._multipliers + self._penalty / 2 * shifted))

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cgo_cli.arrays import Floats, Integers
-from cgo_cli.search.local.least_distance import shortest_step
+from cgo_cli.arrays import Floats, Integers, most
+from cgo_cli.search.local.least_distance import box_normals, shortest_step
 from cgo_cli.search.local.probe import Probe
 from cgo_cli.search.search import Search
 
@@ -26,17 +26,17 @@ class Limits:
     @classmethod
     def of(cls, search: Search, banded: Integers) -> "Limits":
         """The inequalities, and the bands of the equalities in the rows `banded`."""
-        counts = [search.inequalities, len(banded), len(banded)]
         rows = np.concatenate((np.arange(1, 1 + search.inequalities), banded, banded))
-        tolerance = search.equality_tolerance
-        widths = np.repeat([0.0, tolerance, tolerance], counts)
-        return cls(rows, np.repeat([1.0, 1.0, -1.0], counts), widths)
+        signs, widths = np.ones(len(rows)), np.zeros(len(rows))
+        signs[len(rows) - len(banded) :] = -1.0
+        widths[search.inequalities :] = search.equality_tolerance
+        return cls(rows, signs, widths)
 
     def excess(self, values: Floats) -> Floats:
         return self.signs * values[self.rows] - self.widths
 
     def slopes(self, jacobian: Floats) -> Floats:
-        return self.signs[:, None] * jacobian[self.rows]
+        return self.signs[:, None] * jacobian.take(self.rows, 0)
 
 
 def row_norms(matrix: Floats) -> Floats:
@@ -54,7 +54,7 @@ class _Linearisation:
         self.slopes = self.limits.slopes(jacobian)
         self.norms = row_norms(self.slopes * scale)
         self.norms[self.norms == 0] = 1.0
-        self._probe, self._scale = probe, scale
+        self._probe, self._scale, self.snap = probe, scale, Snap(probe, scale)
 
     def distances(self, x: Floats) -> Floats:
         """How far `x` is outside each limit; negative inside, and inf if it is undefined."""
@@ -69,9 +69,7 @@ class _Linearisation:
         With `slack`, a limit may be missed by `slack` times a further coordinate of the step.
         """
         probe, scale, count = self._probe, self._scale, len(x)
-        normals = np.vstack(
-            (self.slopes * scale / self.norms[:, None], np.eye(count), -np.eye(count))
-        )
+        normals = np.concatenate((self.slopes * scale / self.norms[:, None], box_normals(count)))
         room = np.concatenate((-distances, (probe.upper - x) / scale, (x - probe.lower) / scale))
         if slack:
             normals = np.hstack((normals, -slack * np.eye(len(normals), len(distances))))
@@ -96,7 +94,7 @@ def approach(probe: Probe, x: Floats, iterations: int) -> Floats | None:
             step = model.step(x, distances, slack)
             if step is None:
                 return None
-            trial = probe.settle(snap(x + step, probe, scale))
+            trial = probe.settle(model.snap(x + step))
             remaining = np.hypot.reduce(np.maximum(model.distances(trial), 0.0))
             if remaining < error:
                 break
@@ -119,7 +117,7 @@ def restore(probe: Probe, x: Floats, jacobian: Floats, scale: Floats) -> None:
     earlier = np.inf
     for attempt in range(NEWTON_STEPS):
         distances = model.distances(x)
-        worst = distances.max()
+        worst = most(distances)
         if not 0 < worst < max(earlier, 1e-10):
             return
         earlier = worst
@@ -130,7 +128,7 @@ def restore(probe: Probe, x: Floats, jacobian: Floats, scale: Floats) -> None:
                 break
         else:
             return
-        x = probe.settle(snap(x + step, probe, scale))
+        x = probe.settle(model.snap(x + step))
 
 
 def nudge(probe: Probe, jacobian: Floats) -> None:
@@ -148,15 +146,21 @@ def nudge(probe: Probe, jacobian: Floats) -> None:
         chosen = np.flatnonzero(np.abs(slopes) * probe.width > 1e-4 * model.norms[worst])
         points = x[:, None].repeat(len(chosen), axis=1)
         moved = (x - excess[worst] / slopes).clip(probe.lower, probe.upper)
-        points[chosen, np.arange(len(chosen))] = snap(moved, probe, probe.width)[chosen]
+        points[chosen, np.arange(len(chosen))] = model.snap(moved)[chosen]
         if chosen.size:
             probe.values_of(points)
         if not probe.best.key[0] < before:
             return
 
 
-def snap(x: Floats, probe: Probe, scale: Floats) -> Floats:
-    """Put coordinates that are outside a bound, or off it by rounding alone, exactly on it."""
-    near = 1e-14 * scale
-    x = np.where(x > probe.lower + near, x, probe.lower)
-    return np.where(x < probe.upper - near, x, probe.upper)
+class Snap:
+    """Puts coordinates that are outside a bound, or off it by rounding alone, exactly on it."""
+
+    def __init__(self, probe: Probe, scale: Floats) -> None:
+        self._lower, self._upper, near = probe.lower, probe.upper, 1e-14 * scale
+        self._least, self._most = probe.lower + near, probe.upper - near
+
+    def __call__(self, x: Floats) -> Floats:
+        x = np.where(x > self._least, x, self._lower)
+        np.putmask(x, x >= self._most, self._upper)
+        return x

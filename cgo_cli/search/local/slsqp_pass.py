@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from cgo_cli.arrays import Floats, Integers
+from cgo_cli.arrays import ZERO, Floats, Integers, all_of, any_of, most
 from cgo_cli.search.local.probe import VAST, Probe
-from cgo_cli.search.local.restoration import Limits, row_norms, snap
+from cgo_cli.search.local.restoration import Limits, Snap, row_norms
 
 # In scaled units, where a function's value is about a distance.
 ACCURACY = 1e-11
@@ -33,6 +33,7 @@ class Pass:
     ) -> None:
         self._probe, self._origin, self._scale, self._cutoff = probe, origin, scale, cutoff
         self._iterate, self._values_here = origin, probe.values(origin)
+        self._snap = Snap(probe, scale)
         self._first_f = self._values_here[0]
         self._latest = (np.zeros_like(origin).tobytes(), origin, self._values_here)
         self.jacobian = probe.jacobian(origin, scale)
@@ -43,10 +44,11 @@ class Pass:
         equalities = np.arange(1 + probe.search.inequalities, len(norms))
         self._held = self._equalities_to_hold(equalities[~flat[equalities]], exact)
         self._held_norms = self._norms[self._held]
-        self._limits = Limits.of(probe.search, np.setdiff1d(equalities, self._held, True))
+        banded = np.setdiff1d(equalities, self._held, True) if self._held.size else equalities
+        self._limits = Limits.of(probe.search, banded)
         self._limit_norms = self._norms[self._limits.rows]
         unmet = self._limits.excess(self._values_here) > 0
-        self.stuck = bool(flat.all() or (unmet & flat[self._limits.rows]).any())
+        self.stuck = all_of(flat) or any_of(unmet & flat[self._limits.rows])
         self._progress = _Progress(cutoff)
         # The rest is set by `run`.
         self.value = np.inf  # the last objective, if that point is nearly feasible
@@ -116,19 +118,21 @@ class Pass:
         x, values = self._point(z)
         f, distance = self._values_here[0], self._distance(self._values_here)
         change = abs(values[0] - f) + distance * self.objective_norm
-        step = np.abs((x - self._iterate) / self._scale).max()
+        step = most(np.abs((x - self._iterate) / self._scale))
         if self._progress.ends(f, distance, change, step):
             raise StopIteration
 
     def _distance(self, values: Floats) -> float:
         """About how far off the constraints are."""
-        outside = np.maximum(self._limits.excess(values), 0.0) / self._limit_norms
-        return float(outside.sum() + np.abs(values[self._held] / self._held_norms).sum())
+        distance = np.add.reduce(np.maximum(self._limits.excess(values), ZERO) / self._limit_norms)
+        if self._held.size:
+            distance += np.add.reduce(np.abs(values[self._held] / self._held_norms))
+        return float(distance)
 
     def _point(self, z: Floats) -> tuple[Floats, Floats]:
         """The point at `z`, and its values."""
         if (key := z.tobytes()) != self._latest[0]:
-            x = self._probe.settle(snap(self._origin + self._scale * z, self._probe, self._scale))
+            x = self._probe.settle(self._snap(self._origin + self._scale * z))
             self._latest = (key, x, self._probe.values(x))
         return self._latest[1:]
 

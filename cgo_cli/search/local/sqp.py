@@ -16,6 +16,7 @@ import numpy as np
 from cgo_cli.arrays import Floats
 from cgo_cli.search.local.probe import Probe, Spent, local_width
 from cgo_cli.search.local.restoration import approach, restore
+from cgo_cli.search.local.routines import routines
 from cgo_cli.search.local.slsqp_pass import ACCURACY, Pass
 from cgo_cli.search.population import Population
 
@@ -89,9 +90,9 @@ def quiet_and_repeatable() -> Iterator[None]:
 
 @functools.cache
 def _thread_pools() -> Any:
-    import scipy.optimize  # noqa: F401 (it loads the BLAS that the controller must find)
     from threadpoolctl import ThreadpoolController
 
+    routines()  # they load the BLAS that the controller must find
     return ThreadpoolController()
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cgo_cli.arrays import Floats
+from cgo_cli.arrays import Floats, any_of
 from cgo_cli.search.local.probe import Probe, Spent, local_width
 from cgo_cli.search.local.quadratic_model import QuadraticModel, Trial, length_of
 from cgo_cli.search.local.restoration import Limits, nudge, restore
@@ -45,7 +45,7 @@ def descend(
         while probe.values(x)[0] < np.inf:
             width = probe.width = local_width(x, probe.lower, probe.upper, probe.vast)
             least = np.where(probe.upper - probe.lower < probe.vast, LEAST_SIZE * width, width)
-            jacobian = probe.jacobian(x, np.abs(x).clip(least, width))
+            jacobian = probe.jacobian(x, np.minimum(np.maximum(np.abs(x), least), width))
             model = QuadraticModel(
                 probe, limits, x, jacobian, curvature.at(x, jacobian, width), active
             )
@@ -54,7 +54,7 @@ def descend(
             trial, radius = _best_trial(model, radius)
             weights, active = model.weights(trial), model.active
             curvature.note(trial, weights)
-            moved = trial.gain > -model.noise and bool((trial.x != x).any())
+            moved = trial.gain > -model.noise and any_of(trial.x != x)
             x = trial.x if moved else x
             f = float(probe.values(x)[0])
             near = model.distance < max(NEARLY_FEASIBLE, 10 * model.noise)
@@ -117,8 +117,8 @@ class _Curvature:
         return self._hessian
 
     def _update(self, step: Floats, change: Floats) -> None:
-        image = self._hessian @ step
-        expected, found = float(step @ image), float(step @ change)
+        image = self._hessian.dot(step)
+        expected, found = float(step.dot(image)), float(step.dot(change))
         if not (0 < expected < np.inf and abs(found) < np.inf):
             return
         # Too much curvature is slow to unlearn, so all of it is scaled down (Al-Baali, 1998).

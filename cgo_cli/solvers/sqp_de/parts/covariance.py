@@ -7,11 +7,12 @@ far each function varies among them. So it has no units, and is soft enough to c
 
 import itertools
 from collections.abc import Sequence
+from statistics import median  # numpy's takes 10 ms to import
 from typing import Self
 
 import numpy as np
 
-from cgo_cli.arrays import Floats, Integers, ordered_sum
+from cgo_cli.arrays import ZERO, Floats, Integers, all_of, ordered_sum
 from cgo_cli.search.operators.matrix_adaptation import MatrixAdaptation
 from cgo_cli.search.population import Population
 from cgo_cli.solvers.sqp_de.parts.epoch import OVERTIME, Epoch
@@ -55,7 +56,8 @@ class CovarianceAdaptation(Epoch):
             search.show(offspring)
             best = offspring.take(order[:, :1])
             spread = strategy.spread()
-            leading = cls.leading(runs, best) & (np.median(spread, axis=1) < CLOSING_IN)
+            closing_in = np.array([median(row) < CLOSING_IN for row in spread.tolist()])
+            leading = cls.leading(runs, best) & closing_in
             done = (spread < narrow).all(axis=1) | ~search.active
             done |= (stage + 1) * STAGE * size > np.where(leading, OVERTIME, 1) * allowance
             if not (runs := cls.hand_on(runs, best, done)):
@@ -70,25 +72,25 @@ def rank_and_adapt(points: Population, multipliers: Floats) -> Integers:
     Undefined points come last, in the order of the constraints that are finite there.
     """
     values, inequalities, defined = points.values, points.inequalities, points.f < np.inf
-    if not defined.all():
+    if not all_of(defined):
         values = np.where(np.isfinite(values), values, np.nan)
     means, spreads = _moments(values)
     spreads[0] += spreads[0] == 0
-    rates = np.nan_to_num(PENALTY * spreads[0] / spreads[1:], nan=0.0, posinf=0.0)
-    penalties = np.nan_to_num(rates / spreads[1:], nan=0.0, posinf=0.0)
+    rates = _finite(PENALTY * spreads[0] / spreads[1:])
+    penalties = _finite(rates / spreads[1:])
     pull = multipliers + penalties * values[1:]
     np.maximum(pull[:inequalities], 0.0, out=pull[:inequalities])
-    terms = np.fmax(pull * pull / (2 * penalties), 0.0)
-    terms[~np.isfinite(terms)] = 0.0
+    terms = _finite(pull * pull / (2 * penalties))
     merit = ordered_sum(terms) + np.where(defined, points.f, 0.0)
-    multipliers += (
-        LEARNING_RATE
-        * rates
-        * np.nan_to_num(means[1:] / spreads[1:]).clip(-LONGEST_MOVE, LONGEST_MOVE)
-    )
+    moves = np.minimum(np.maximum(means[1:] / spreads[1:], -LONGEST_MOVE), LONGEST_MOVE)
+    multipliers += LEARNING_RATE * rates * _finite(moves)
     np.maximum(multipliers[:inequalities], 0.0, out=multipliers[:inequalities])
     order: Integers = np.lexsort((merit, ~defined))
     return order
+
+
+def _finite(values: Floats) -> Floats:
+    return np.where(np.isfinite(values), values, ZERO)
 
 
 def _moments(values: Floats) -> tuple[Floats, Floats]:

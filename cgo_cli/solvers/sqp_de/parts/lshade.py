@@ -12,7 +12,7 @@ from typing import ClassVar, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from cgo_cli.arrays import Floats, Integers, Mask, ordered_sum
+from cgo_cli.arrays import Floats, Integers, Mask, most, ordered_sum
 from cgo_cli.feasibility import feasible_first
 from cgo_cli.search.box import Box
 from cgo_cli.search.operators.differential import crossover_draws, pull_inside
@@ -230,11 +230,11 @@ class _Populations:
         blind = self._level[:, 0] == UNDEFINED / 2
         narrow = np.maximum(widths * search.box.width[:, 0], search.step[:, None] / 2)
         gathered = (np.ptp(population.x, axis=2) <= narrow).all(axis=0)
-        least, most = population.merit.min(axis=1), population.merit.max(axis=1)
+        least, worst = population.merit.min(axis=1), population.merit.max(axis=1)
         self._first_level[blind & (gathered | (np.ptp(population.f, axis=1) <= values))] = 0.0
         # Members whose violations still differ much are closing in on a very thin set.
-        gathered &= ~blind & ~((least > 0) & (least < most / 2))
-        spread = np.where(least > 0, most - least, np.ptp(population.f, axis=1))
+        gathered &= ~blind & ~((least > 0) & (least < worst / 2))
+        spread = np.where(least > 0, worst - least, np.ptp(population.f, axis=1))
         level = ~relaxed & (spread <= np.where(least > 0, SAME_VIOLATION * least, values))
         # Equal values may be a plateau, which the members get one more stage to cross.
         stayed, self._was_level = level & (self._was_level | (spread > 0)), level
@@ -256,9 +256,7 @@ class _Populations:
         excess = self._excesses(points.constraints)
         excess *= self._weights
         points.merit[:] = ordered_sum(excess)
-        if (
-            points.f.item(points.f.argmax()) == np.inf
-        ):  # such points rank by the constraints that are finite there
+        if most(points.f) == np.inf:  # such points rank by the constraints that are finite there
             ranks = UNDEFINED * (1 + ordered_sum(np.minimum(excess, 1e6)))
             np.copyto(points.merit, ranks, where=points.f == np.inf)
         return points

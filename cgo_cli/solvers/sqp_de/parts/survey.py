@@ -35,10 +35,11 @@ def isolated_members(sample: Population, unit: Floats, count: int) -> Integers:
     They mark valleys that are too narrow for random starts, and too high for DE. `unit` has the
     points in the unit box, (members, variables).
     """
-    from scipy.spatial.distance import cdist
-
     order = sample.order()[0, : sample.size // 3]
-    distances = cdist(unit[order[1:]], unit[order], "sqeuclidean")
-    gaps = distances.min(axis=1, where=np.tri(*distances.shape, dtype=bool), initial=np.inf)
+    ranked = unit[order]
+    squares = (ranked * ranked).sum(axis=1)
+    distances = squares - 2 * ranked[1:] @ ranked.T  # squared, less the member's own square
+    better = np.tri(len(order) - 1, len(order), dtype=np.bool_)
+    gaps = squares[1:] + distances.min(axis=1, where=better, initial=np.inf)
     members: Integers = order[1:][np.argsort(-gaps, kind="stable")[:count]]
     return members
