@@ -16,10 +16,11 @@ def _run_starts(runs: int, size: int, picks: int) -> Integers:
     return np.arange(0, runs * size, size).repeat(picks).reshape(runs, picks)
 
 
-def columns(members: Integers, size: int) -> Integers:
-    """Where `members` (..., runs, picks) are, when runs of `size` members lie end to end."""
-    runs, picks = members.shape[-2:]
-    return members + _run_starts(runs, size, picks) if runs > 1 else members
+def columns(members: Integers, runs: int, size: int) -> Integers:
+    """Where `members` (..., runs, picks) are, when the runs' members lie end to end."""
+    if runs == 1 and members.ndim > 1:
+        return members
+    return members + _run_starts(runs, size, members.shape[-1])
 
 
 def pick(array: Floats, chosen: Integers) -> Floats:
@@ -33,7 +34,7 @@ def pick(array: Floats, chosen: Integers) -> Floats:
 
 def gather(array: Floats, members: Integers) -> Floats:
     """Pick `members` (..., runs, picks) from each run of `array`."""
-    return pick(array, columns(members, array.shape[-1]))
+    return pick(array, columns(members, *array.shape[-2:]))
 
 
 class Population:
@@ -55,6 +56,10 @@ class Population:
         self.f: Final[Floats] = data[variables]
         self.violation: Final[Floats] = data[VIOLATION]
         self.merit: Final[Floats] = data[MERIT]
+
+    def __reduce__(self) -> tuple[type["Population"], tuple[Floats, int, int]]:
+        """A copy's views must be of its own data."""
+        return Population, (self.data, self.variables, self.inequalities)
 
     @property
     def g(self) -> Floats:
@@ -80,7 +85,7 @@ class Population:
 
     def take(self, members: Integers) -> "Population":
         """Copy the `members` (runs, picks) of each run."""
-        return self.like(pick(self.data, columns(members, self.size)))
+        return self.like(gather(self.data, members))
 
     def member(self, index: int) -> "Population":
         """Copy the member at one position of each run."""
@@ -94,7 +99,7 @@ class Population:
 
         A member's place is its own position, unless `places` (runs, members) names another.
         """
-        chosen = None if places is None else columns(places, self.size)
+        chosen = None if places is None else columns(places, *self.f.shape)
         self.replace_columns(other, where, chosen)
 
     def replace_columns(self, other: "Population", where: Mask, places: Integers | None) -> None:

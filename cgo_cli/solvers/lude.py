@@ -115,7 +115,7 @@ def line_up_mutation(
 
 def line_up(population: Population) -> Integers:
     """The columns of each run's members, from worst to best."""
-    return columns(ranking(population.merit)[:, ::-1].copy(), population.size)
+    return columns(ranking(population.merit)[:, ::-1].copy(), *population.f.shape)
 
 
 def replace_worst(population: Population) -> None:

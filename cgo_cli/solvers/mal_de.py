@@ -92,7 +92,7 @@ def draw_ahead(search: Search, parameters: MalDeParameters) -> Draws:
         return np.ascontiguousarray(draws >= round(256 * parameters.crossover_rate))
 
     return Draws(
-        endless(lambda: columns(three_others(random, size, rounds), size)),
+        endless(lambda: columns(three_others(random, size, rounds), search.runs, size)),
         endless(weights),
         endless(lambda: random.uniform(rounds, size)),
         endless(kept),
@@ -124,7 +124,7 @@ def outer_step(
     parameters: MalDeParameters,
 ) -> Mask | None:
     """Update the multipliers of the runs that are ready. Return any that collapsed, (runs, 1)."""
-    order = columns(ranking(population.merit), population.size)
+    order = columns(ranking(population.merit), *population.f.shape)
     best = population.like(pick(population.data, order[:, :1]))
     middle = population.like(pick(population.data, order[:, population.size // 2, None]))
     spread, level = middle.merit - best.merit, np.abs(best.merit)

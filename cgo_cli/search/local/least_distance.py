@@ -40,7 +40,7 @@ def shortest_step(normals: Floats, room: Floats) -> Solution | None:
     return Solution(step, multipliers)
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=1)
 def box_normals(variables: int) -> Floats:
     """The rows for how far each variable may rise, and then for how far each may fall."""
     return np.concatenate((np.eye(variables), -np.eye(variables)))

@@ -124,15 +124,17 @@ class Probe:
             slopes[:, movable if count < len(variables) else ...] = rises / (moved - x)[chosen]
         return slopes
 
+    def whole_point(self, x: Floats) -> Floats:
+        """From (free variables, points) to (variables, points)."""
+        whole = self._whole.repeat(x.shape[1], 1)
+        whole[self.free] = x
+        return whole
+
     def values_of(self, x: Floats) -> Floats:
         """The values at points (free variables, points), which are not remembered."""
         if self._allowance <= 0 or not self.search.running:
             raise Spent
-        whole = x
-        if len(x) < len(self._whole):
-            whole = self._whole.repeat(x.shape[1], 1)
-            whole[self.free] = x
-        points = self.search.evaluate(whole[:, None])
+        points = self.search.evaluate(self.whole_point(x)[:, None])
         self._allowance -= points.size
         if points.key_at(best := points.best_of_all()) < self.best.key:
             self.best = points if points.size == 1 else points.member(best)

@@ -104,7 +104,7 @@ class AugmentedLagrangian:
 
     def report(self, population: Population) -> None:
         """Show the multipliers of the runs whose population holds their best point yet."""
-        best = columns(population.best(), population.size)
+        best = columns(population.best(), *population.f.shape)
         found = pick(population.violation, best), pick(population.f, best)
         improved = ~beats(*self._least, *found)
         if np.count_nonzero(improved):

@@ -37,7 +37,7 @@ def redraw_genes(x: Floats, box: Box, genes: int, random: Streams) -> None:
     values *= box.width.take(bounds)
     values += box.lower.take(bounds)
     places = rows * (runs * size)
-    places += columns(random.integers(size, genes), size)
+    places += columns(random.integers(size, genes), runs, size)
     x.put(places, values)
 
 

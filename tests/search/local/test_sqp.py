@@ -137,3 +137,11 @@ def test_the_number_of_blas_threads_does_not_matter():
         with threadpool_limits(threads):
             ends.append(search_from(problem, np.ones(150), iterations=6)[1].x)
     assert ends[0] == ends[1]
+
+
+def test_a_probe_follows_the_order_of_its_free_variables():
+    problem = Problem(lambda x: x[0] + 10 * x[1], [(0, 5), (0, 5)])
+    search = Evaluator(problem, RunSettings(9, 1e-4, 1e-4), [1]).search()
+    probe = Probe(search, search.evaluate(np.zeros((2, 1, 1))), np.zeros(2), np.full(2, 5.0), 9)
+    probe.free = np.array([1, 0])  # as when discrete variables are relaxed, and come last
+    assert probe.values(np.array([1.0, 2.0]))[0] == 12

@@ -104,11 +104,6 @@ class RelaxedProbe(Probe):
         self.width = local_width(self.start, self.lower, self.upper, self.vast)
         self._values = {self.start.tobytes(): tangent.values}
 
-    def whole_point(self, x: Floats) -> Floats:
-        whole = self._whole.repeat(x.shape[1], axis=1)
-        whole[self.free] = x
-        return whole
-
     def values_of(self, x: Floats) -> Floats:
         values: Floats = super().values_of(x) + self._slopes @ self._fractions(x)
         return values
