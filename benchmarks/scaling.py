@@ -52,12 +52,6 @@ def show(title: str, first: float, second: float, unit: str) -> None:
     click.echo(f"{title}: {first:.3g} and {second:.3g} {unit}, a ratio of {second / first:.2f}")
 
 
-def start_up() -> None:
-    commands = ((sys.executable, "-c", "import numpy, click"), (*CGO, "--help"))
-    times = [min(measure(*command).seconds for _ in range(9)) for command in commands]
-    show("import numpy, click and cgo --help", *times, "s")
-
-
 def workers(options: tuple[str, ...]) -> None:
     two, one = (bench("cec2006", *options, "--workers", count) for count in (2, 1))
     show("two workers and one", two.seconds, one.seconds, "s")
@@ -90,7 +84,6 @@ def variables() -> None:
 @click.command(help=__doc__, context_settings={"ignore_unknown_options": True})
 @click.argument("options", nargs=-1, metavar="[OPTIONS OF cgo bench cec2006]")
 def main(options: tuple[str, ...]) -> None:
-    start_up()
     workers(options)
     budgets()
     runs()

@@ -29,6 +29,7 @@ TOLERANCE = 1e-4
 PEERS = ("pygmo de", "scipy DE", "pymoo DE")
 OURS = {
     "mal-de": ("mal-de", {}),
+    "mal-de with 80 members": ("mal-de", {"population": 80}),
     "lude": ("lude", {}),
     "ssr-ga": ("ssr-ga", {}),
     "two-pop-ga": ("two-pop-ga", {}),
@@ -127,13 +128,14 @@ def rate(contender: Callable[[Problem], int], problem: Problem) -> float:
 
 @click.command(help=__doc__)
 @click.option(
-    "--budget", default=100_000, show_default=True, help="Evaluations in each of our runs."
+    "--budget", default=500_000, show_default=True, help="Evaluations a run; a fifth if alone."
 )
 @click.option("--only", multiple=True, help="Time only these contenders, and pygmo.")
 @click.option("--problem", "names", multiple=True, help="Time only these problems.")
 def main(budget: int, only: tuple[str, ...], names: tuple[str, ...]) -> None:
     contenders: dict[str, Callable[[Problem], int]] = {"bare problem": bare}
     contenders |= {f"{name}, 25 runs": partial(ours, name, 25, budget) for name in OURS}
+    del contenders["sqp-de, 25 runs"]  # its SQP goes run by run; waiting.py times it
     contenders |= {f"{name}, 1 run": partial(ours, name, 1, budget // 5) for name in OURS}
     contenders |= dict(zip(PEERS, (pygmo_de, scipy_de, pymoo_de), strict=True))
     if only:
