@@ -1,6 +1,6 @@
 """From a graph to a straight-line program: constants folded, powers expanded, dead code gone.
 
-Sums and products keep the order in which they were written. Apart from powers, each rewrite gives
+Sums and products keep the order that they have in the graph. Apart from powers, each rewrite gives
 the same bits as the formula read literally.
 """
 
