@@ -21,7 +21,6 @@ PARTS = {
     "Branching": "Branching",
     "OuterApproximation": "Outer approximation",
     "BestFirstSearch": "Grid search",
-    "Neighbours": "Neighbours",
     "Reorder": "Reordering",
     "Survey": "Survey",
     "Multistart": "Restarts",

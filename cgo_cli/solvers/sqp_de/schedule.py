@@ -18,7 +18,6 @@ from cgo_cli.solvers.sqp_de.parts.covariance import CovarianceAdaptation
 from cgo_cli.solvers.sqp_de.parts.epoch import Epoch
 from cgo_cli.solvers.sqp_de.parts.lshade import BlindLShade, LenientLShade, LShade
 from cgo_cli.solvers.sqp_de.parts.multistart import Multistart
-from cgo_cli.solvers.sqp_de.parts.neighbours import Neighbours
 from cgo_cli.solvers.sqp_de.parts.outer import OuterApproximation
 from cgo_cli.solvers.sqp_de.parts.polish import FirstDescent, Polish, Sharpen
 from cgo_cli.solvers.sqp_de.parts.refine import Refine
@@ -60,7 +59,6 @@ def schedule(run: Run) -> Iterator[tuple[type[Part], int]]:
         yield BestFirstSearch, length // 2
         yield Polish, local
         yield Sharpen, 3 * local
-        yield Neighbours, local
         incumbent.end_round(run.latest)
         if incumbent.rounds >= 2 * len(EPOCHS) and run.own(Refine).is_due():
             yield Refine, affordable(run, FIRST_EPOCH * (search.variables + 2) * GROWTH**2)

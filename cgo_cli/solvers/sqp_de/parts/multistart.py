@@ -4,7 +4,6 @@ import numpy as np
 
 from cgo_cli.arrays import Floats
 from cgo_cli.search.local.probe import local_width
-from cgo_cli.solvers.sqp_de.parts.neighbours import Neighbours
 from cgo_cli.solvers.sqp_de.run import FAR, NEAR, Part, Run
 
 FULL_SEARCH = 4  # iterations; a shorter search, as on a plateau, uses up less patience
@@ -45,7 +44,6 @@ class Multistart(Part):
             self._idle += min(max(run.iterations - iterations, 1) / FULL_SEARCH, 1.0)
             if incumbent.gains > gains:
                 self._idle = 0.0
-                run.give_turn(Neighbours, run.allowance_left)
 
     def _hop(self) -> Floats:
         """A changed copy of the best point, for basin hopping (Wales and Doye, 1997)."""
