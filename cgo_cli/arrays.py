@@ -12,7 +12,9 @@ Mask = NDArray[np.bool_]
 # On small arrays the call is the cost. It doubles with a Python float, and triples with
 # broadcasting or a reduction.
 ZERO, HALF, ONE, INFINITY = (np.array(value) for value in (0.0, 0.5, 1.0, np.inf))
-MOST_SPREAD = 2**12  # numbers; a larger copy costs more in cache than broadcasting does
+MOST_SPREAD = 2**15  # numbers; a larger copy costs more in cache than broadcasting does
+_FEW_FOR_VECTORS = 512  # numbers
+_ZEROS = np.zeros(2**18)
 
 
 def ordered_sum(rows: Floats) -> Floats:
@@ -31,6 +33,14 @@ def spread_out(array: Floats, shape: tuple[int, ...]) -> Floats:
     spread = np.empty(shape)
     spread[...] = array
     return spread
+
+
+def positive_part(array: Floats, out: Floats | None = None) -> Floats:
+    """As `np.maximum(array, 0)`, which uses vector instructions only between whole arrays."""
+    whole = _FEW_FOR_VECTORS < array.size <= _ZEROS.size
+    zero = _ZEROS[: array.size].reshape(array.shape) if whole else ZERO
+    part: Floats = np.maximum(array, zero, out=out)
+    return part
 
 
 def least(array: Floats) -> float:

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from cgo_cli.arrays import INFINITY, ZERO, Floats, Integers, Mask, all_of, ordered_sum
+from cgo_cli.arrays import INFINITY, Floats, Integers, Mask, all_of, ordered_sum, positive_part
 
 Sense = Literal["minimize", "maximize"]
 Tolerance = float | tuple[float, ...]  # for all equalities, or for each
@@ -22,12 +22,12 @@ def sign_of(sense: Sense) -> float:
 
 def excesses(constraints: Floats, inequalities: int, tolerance: Tolerance) -> Floats:
     """How far each of the rows g..., h... is from being met."""
-    excess: Floats = np.maximum(constraints, ZERO)
+    excess = positive_part(constraints)
     if inequalities < len(excess):
         band = np.abs(constraints[inequalities:], excess[inequalities:])
         across = band.T if isinstance(tolerance, tuple) else band
         across -= tolerance
-        np.maximum(band, ZERO, out=band)
+        positive_part(band, band)
     return excess
 
 

@@ -23,7 +23,7 @@ def single_point_crossover(mother: Floats, father: Floats, cut: Integers, blend:
     """
     variable = np.arange(len(mother), dtype=np.float64)[:, None, None]
     share = variable + (blend - cut)
-    np.minimum(np.maximum(share, ZERO, out=share), ONE, out=share)  # 0, then `blend`, then 1
+    share.clip(ZERO, ONE, share)  # 0, then `blend`, then 1
     share *= father - mother
     return np.concatenate((mother + share, father - share), axis=2)
 
