@@ -12,7 +12,7 @@ import pytest
 pytestmark = pytest.mark.lowest
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/program.py"))
-CODE_PROBLEMS = ("--problem", "can-function.yaml", "--problem", "can-program.yaml")
+CODE_PROBLEMS = ("can-function.yaml", "can-program.yaml")
 
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.name, autouse=True)
@@ -29,11 +29,12 @@ def manifest(folder):
     return json.loads(Path(folder, "manifest.json").read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize(("name", "flags", "runs"), [("study", (), 48), ("own", CODE_PROBLEMS, 12)])
-def test_its_results_verify(cgo, name, flags, runs):
-    result = cgo("verify", f"results/{name}", *flags)
+@pytest.mark.parametrize("name", ["study", "own"])
+def test_its_results_verify(cgo, name):
+    files = [file for file in CODE_PROBLEMS if name == "own" and Path(file).exists()]
+    result = cgo("verify", f"results/{name}", *(f"--problem={file}" for file in files))
     assert result.exit_code == 0, result.output
-    assert f"Verified {runs} run(s)" in result.stdout
+    assert f"Verified {len(rows(f'results/{name}/runs.csv'))} run(s)" in result.stdout
 
 
 @pytest.mark.parametrize("name", ["study", "own"])
@@ -55,7 +56,7 @@ def test_its_config_runs_and_compares_with_its_results(cgo):
     assert before == after
     lines = cgo("diff", "results/study", "new", "--format", "json").stdout.splitlines()
     compared = [json.loads(line) for line in lines]
-    assert len(compared) == 16
+    assert len(compared) == len(rows("results/study/summary.csv"))
     # Our solvers may change, so a row may be better or worse. It must still be compared.
     statuses = {row["status"] for row in compared if row["problem"] != "tank"}
     assert statuses <= {"same", "better", "worse"}
@@ -66,7 +67,8 @@ def test_its_config_runs_and_compares_with_its_results(cgo):
 def test_its_users_solvers_make_the_same_runs(cgo):
     assert cgo("bench", "own.yaml", "--out", "new", "--workers", 1).exit_code == 0
     result = cgo("diff", "results/own", "new")
-    assert (result.exit_code, "Passed: 6 same." in result.stdout) == (0, True), result.output
+    verdict = f"Passed: {len(rows('results/own/summary.csv'))} same."
+    assert (result.exit_code, verdict in result.stdout) == (0, True), result.output
 
 
 @pytest.mark.parametrize("name", ["study", "own"])
@@ -79,7 +81,8 @@ def test_its_results_are_updated_to_those_of_a_fresh_run(cgo, name):
 
 
 def test_its_program_runs(release):
-    assert runpy.run_path(str(release / "program.py"))["study"].computed == 12
+    study = runpy.run_path(str(release / "program.py"))["study"]
+    assert len(study.runs) == study.computed + study.reused > 0
 
 
 def test_its_commands_give_the_same_exit_codes(cgo):

@@ -1,0 +1,4 @@
+name: own
+solvers: [./one_run.py:optimize]
+problems: [./can-program.yaml]
+runs: 2
