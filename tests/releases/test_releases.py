@@ -2,9 +2,11 @@
 
 import csv
 import json
+import re
 import runpy
 import shlex
 import shutil
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -87,6 +89,9 @@ def test_its_program_runs(release):
 
 def test_its_commands_give_the_same_exit_codes(cgo):
     for line in Path("commands.txt").read_text(encoding="utf-8").splitlines():
-        if words := shlex.split(line, comments=True):
+        extra = line.partition("# needs ")[2]
+        if (words := shlex.split(line, comments=True)) and (not extra or find_spec(extra)):
             result = cgo(*words[1:])
             assert result.exit_code == int(words[0]), f"{line}\n{result.output}"
+            # A flag or command that was lost gives exit code 2 as well.
+            assert not re.search("No such (option|command)", result.output), line
