@@ -14,13 +14,23 @@ import pytest
 pytestmark = pytest.mark.lowest
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/program.py"))
-CODE_PROBLEMS = ("can-function.yaml", "can-program.yaml")
+CODE_PROBLEMS = {"1.0.0": ("can-function.yaml", "can-program.yaml"), "1.1.0": ("can-program.yaml",)}
+RUNS = {
+    "1.0.0": {"study": 48, "own": 12, "program": 12},
+    "1.1.0": {"study": 16, "own": 2, "program": 2},
+}
+ROWS = {"1.0.0": {"study": 16, "own": 6}, "1.1.0": {"study": 8, "own": 1}}
 
 
-@pytest.fixture(params=RELEASES, ids=lambda path: path.name, autouse=True)
-def release(request, tmp_path, cgo):
+@pytest.fixture(params=[path.name for path in RELEASES])
+def version(request):
+    return request.param
+
+
+@pytest.fixture(autouse=True)
+def release(version, tmp_path, cgo):
     """The test's folder, which is the current one, holds a copy of the release's files."""
-    return shutil.copytree(request.param, tmp_path, dirs_exist_ok=True)
+    return shutil.copytree(Path(__file__).with_name(version), tmp_path, dirs_exist_ok=True)
 
 
 def rows(path):
@@ -32,11 +42,11 @@ def manifest(folder):
 
 
 @pytest.mark.parametrize("name", ["study", "own"])
-def test_its_results_verify(cgo, name):
-    files = [file for file in CODE_PROBLEMS if name == "own" and Path(file).exists()]
+def test_its_results_verify(cgo, version, name):
+    files = CODE_PROBLEMS[version] if name == "own" else ()
     result = cgo("verify", f"results/{name}", *(f"--problem={file}" for file in files))
     assert result.exit_code == 0, result.output
-    assert f"Verified {len(rows(f'results/{name}/runs.csv'))} run(s)" in result.stdout
+    assert f"Verified {RUNS[version][name]} run(s)" in result.stdout
 
 
 @pytest.mark.parametrize("name", ["study", "own"])
@@ -49,7 +59,7 @@ def test_its_results_are_reported_whole(cgo, name):
         assert medians[row["problem"]][row["solver"]] == row["median"]
 
 
-def test_its_config_runs_and_compares_with_its_results(cgo):
+def test_its_config_runs_and_compares_with_its_results(cgo, version):
     assert cgo("bench", "study.yaml", "--out", "new", "--workers", 1).exit_code == 0
     before, after = (
         [problem["fingerprint"] for problem in manifest(folder)["problems"]]
@@ -58,7 +68,7 @@ def test_its_config_runs_and_compares_with_its_results(cgo):
     assert before == after
     lines = cgo("diff", "results/study", "new", "--format", "json").stdout.splitlines()
     compared = [json.loads(line) for line in lines]
-    assert len(compared) == len(rows("results/study/summary.csv"))
+    assert len(compared) == ROWS[version]["study"]
     # Our solvers may change, so a row may be better or worse. It must still be compared.
     statuses = {row["status"] for row in compared if row["problem"] != "tank"}
     assert statuses <= {"same", "better", "worse"}
@@ -66,10 +76,10 @@ def test_its_config_runs_and_compares_with_its_results(cgo):
     assert all("small units" in row["reasons"][0] for row in compared if row["problem"] == "tank")
 
 
-def test_its_users_solvers_make_the_same_runs(cgo):
+def test_its_users_solvers_make_the_same_runs(cgo, version):
     assert cgo("bench", "own.yaml", "--out", "new", "--workers", 1).exit_code == 0
     result = cgo("diff", "results/own", "new")
-    verdict = f"Passed: {len(rows('results/own/summary.csv'))} same."
+    verdict = f"Passed: {ROWS[version]['own']} same."
     assert (result.exit_code, verdict in result.stdout) == (0, True), result.output
 
 
@@ -82,9 +92,9 @@ def test_its_results_are_updated_to_those_of_a_fresh_run(cgo, name):
         assert Path("results", name, file).read_bytes() == Path("fresh", file).read_bytes()
 
 
-def test_its_program_runs(release):
+def test_its_program_runs(release, version):
     study = runpy.run_path(str(release / "program.py"))["study"]
-    assert len(study.runs) == study.computed + study.reused > 0
+    assert study.computed == RUNS[version]["program"]
 
 
 def test_its_commands_give_the_same_exit_codes(cgo):
