@@ -113,18 +113,18 @@ def _vector(factors: Factors, index: str, span: range, scope: Scope, expand: Exp
     known = scope.vector_entries.setdefault(key, {})
     if span not in known:
         scope.spend(len(span) // ENTRIES_PER_TERM)
+        entry = _chain(factors)
         for value in (value for value in span if value not in known):
             with scope.index(index, value):
-                first, rest = (
-                    (factors[0][1], factors[1:]) if _leads(factors) else (Number(1.0), factors)
-                )
-                known[value] = expand(Chain(first, rest), scope)
+                known[value] = expand(entry, scope)
         known[span] = scope.graph.vector([known[value] for value in span])
     return known[span]
 
 
-def _leads(factors: Factors) -> bool:
-    return bool(factors) and factors[0][0] == "multiply"
+def _chain(factors: Factors) -> Chain:
+    if factors and factors[0][0] == "multiply":
+        return Chain(factors[0][1], factors[1:])
+    return Chain(Number(1.0), factors)
 
 
 @lru_cache(1024)

@@ -21,10 +21,13 @@ class Box:
 
     def sample(self, random: Streams, members: int) -> Floats:
         """Uniform points, (variables, runs, members)."""
-        x = random.uniform(len(self.lower), members)
-        x *= self.width
-        x += self.lower
-        return x
+        return self.place(random.uniform(len(self.lower), members))
+
+    def place(self, shares: Floats) -> Floats:
+        """Turn shares of each range into points, in the same array."""
+        shares *= self.width
+        shares += self.lower
+        return shares
 
     def clip(self, x: Floats, out: Floats | None = None) -> Floats:
         """Move each coordinate to the nearest place inside. NaN goes to the lower bound."""

@@ -68,7 +68,7 @@ def run(search: Search, parameters: MalDeParameters) -> None:
             collapsed = outer_step(population, origin, lagrangian, space.box, parameters)
             shares = search.random.uniform(search.variables, population.size)
             if collapsed is not None:  # their trials are fresh points, and members give way to any
-                np.copyto(x, shares * space.box.width + space.box.lower, where=collapsed)
+                np.copyto(x, space.box.place(shares), where=collapsed)
                 np.copyto(population.merit, np.inf, where=collapsed)
         trials = lagrangian.score(search.evaluate(x))
         if collapsed is not None:
@@ -124,9 +124,9 @@ def outer_step(
     parameters: MalDeParameters,
 ) -> Mask | None:
     """Update the multipliers of the runs that are ready. Return any that collapsed, (runs, 1)."""
-    order = columns(ranking(population.merit), *population.f.shape)
-    best = population.like(pick(population.data, order[:, :1]))
-    middle = population.like(pick(population.data, order[:, population.size // 2, None]))
+    order = ranking(population.merit)
+    best = population.take(order[:, :1])
+    middle = population.take(order[:, population.size // 2, None])
     spread, level = middle.merit - best.merit, np.abs(best.merit)
     gain = lagrangian.expected_gain(multipliers := lagrangian.next_multipliers(best))
     # Solving the subproblem more exactly than the update will move it would be wasted.

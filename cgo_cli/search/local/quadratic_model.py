@@ -60,9 +60,7 @@ class QuadraticModel:
         scaled /= norms[:, None]
         self._f, self._gradient, self._slopes = values[0], scaled[0], limits.slopes(scaled)
         self._hessian = hessian * (scale[:, None] * (scale / norms[0]))
-        self._reaches = np.add.reduce(
-            np.abs(self._slopes), 1
-        )  # how far a limit moves in a unit box
+        self._reaches = np.add.reduce(np.abs(self._slopes), 1)  # of each limit, in a unit box
         self._limit_norms = norms[limits.rows]
         self._excess = self._excess_of(values)
         self._ends = np.concatenate(((probe.upper - x) / scale, (x - probe.lower) / scale))
