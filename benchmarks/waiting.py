@@ -46,9 +46,7 @@ def whole_suite() -> None:
 
 
 @click.command(help=__doc__)
-@click.option(
-    "--suite/--no-suite", default=True, help="The suite takes about a quarter of an hour."
-)
+@click.option("--suite/--no-suite", default=True, help="The suite takes about seven minutes.")
 def main(suite: bool) -> None:
     start_up()
     if suite:
