@@ -24,11 +24,10 @@ from cgo_cli.errors import InputError
 from cgo_cli.files.layout import format_number
 from cgo_cli.problems.catalogue import load_problem, suite_problems
 from cgo_cli.problems.problem import Problem
-from cgo_cli.reports.statistics import rank_key
 from cgo_cli.reports.tables.cec2017 import EntryResult, level_with_best
 from cgo_cli.reports.tables.published import published_records
 from cgo_cli.results.reading import read_results
-from cgo_cli.results.records import RunRecord, SummaryRecord
+from cgo_cli.results.records import RunRecord, SummaryRecord, rank_key
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "docs" / name for name in ("results.md", "reproduction.md", "solvers/sqp-de.md")]

@@ -10,9 +10,9 @@ from pathlib import Path
 from cgo_cli.files.scalars import typed_rounding
 from cgo_cli.problems.catalogue import outline
 from cgo_cli.reports.significance import Moments, holm, welch_test
-from cgo_cli.reports.statistics import rank_key
 from cgo_cli.reports.tables.published import published_records
 from cgo_cli.results.reading import read_results
+from cgo_cli.results.records import rank_key
 
 HERE = Path(__file__).parent
 LEVEL, NEAR_ZERO = 0.01, 1e-8  # of the published median, and where that is 0

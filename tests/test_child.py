@@ -10,7 +10,7 @@ import pytest
 
 import cgo_cli
 from cgo_cli.child import Child, ChildDied, apart
-from cgo_cli.solvers.nlp import least_distance
+from cgo_cli.solvers.nlp import quadratic_program
 from cgo_cli.workers import parallel_map
 
 
@@ -38,8 +38,10 @@ def test_a_time_limit_ends_a_call_that_cannot_be_interrupted():
 
 def test_large_quadratic_programs_are_solved_apart_with_the_same_result(monkeypatch):
     here, calls = cgo_cli.solve("g07", budget=60), []
-    monkeypatch.setattr(least_distance, "LONG_WORK", 0)
-    monkeypatch.setattr(least_distance, "apart", lambda *given: calls.append(1) or apart(*given))
+    monkeypatch.setattr(quadratic_program, "LONG_WORK", 0)
+    monkeypatch.setattr(
+        quadratic_program, "apart", lambda *a, **k: calls.append(1) or apart(*a, **k)
+    )
     assert cgo_cli.solve("g07", budget=60).x == here.x
     assert calls
     assert not children()

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from cgo_cli.child import reusing_children
 from cgo_cli.errors import InputError, describe
 from cgo_cli.evaluation import checks
 from cgo_cli.evaluation.caller import caller_for
@@ -81,7 +82,7 @@ def run_batch(
 ) -> list[Outcome]:
     """Make a run for each seed."""
     monitor = monitor or Monitor()
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), reusing_children():
         np.setbufsize(_BUFFER)  # errstate puts it back
         np.empty(_HEAP_BYTES, dtype=np.uint8)
         if problem.noisy:

@@ -15,7 +15,7 @@ from cgo_cli.problems.variations import split_variation
 from cgo_cli.reports.outside import meant
 from cgo_cli.reports.quoted import study_without_folders, with_table
 from cgo_cli.reports.rejudge import at_evaluations, with_best_known
-from cgo_cli.reports.statistics import conditions, differences, rank_key
+from cgo_cli.reports.statistics import conditions, differences
 from cgo_cli.reports.study import Options, ProblemResults, Study
 from cgo_cli.results.manifest import Manifest, SolverEntry
 from cgo_cli.results.problem_copies import stored_problem
@@ -26,7 +26,7 @@ from cgo_cli.results.reading import (
     read_timings,
     read_trace_points,
 )
-from cgo_cli.results.records import RunRecord
+from cgo_cli.results.records import RunRecord, rank_key
 from cgo_cli.results.writing import (
     MANIFEST_FILE,
     RUNS_FILE,

@@ -3,23 +3,15 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import NamedTuple
 
 from cgo_cli.feasibility import Sense, sign_of
 from cgo_cli.problems.problem import same_problem
 from cgo_cli.reports.significance import Moments
 from cgo_cli.results.parsing import COUNTS, MEASURED, UNSTATED, Figure
 from cgo_cli.results.reading import Results
-from cgo_cli.results.records import RunRecord, SummaryRecord
+from cgo_cli.results.records import Key, RunRecord, SummaryRecord, rank_key
 
 RELATIVE_TOLERANCE = 1e-9
-
-
-class Key(NamedTuple):
-    """A run's place in a ranking: lower is better, and every failure comes last."""
-
-    failed: float  # true or false; for a mean, how badly
-    value: float
 
 
 @dataclass(frozen=True)
@@ -52,13 +44,6 @@ def default_tolerance(best_known: float | None, success_tolerance: float | None)
         return Tolerance()
     cap = 1e-6 * abs(best_known) or math.inf
     return Tolerance(absolute=max(1e-14, min(success_tolerance / 100, cap)))
-
-
-def rank_key(run: RunRecord) -> Key:
-    """Feasible runs come first, by objective; then infeasible ones, by violation."""
-    if run.feasible and run.f is not None:
-        return Key(False, sign_of(run.sense) * run.f)
-    return Key(True, run.violation)
 
 
 def final_keys(runs: Sequence[RunRecord], stopped_at: float | None) -> list[Key]:

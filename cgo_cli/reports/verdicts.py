@@ -18,7 +18,6 @@ from cgo_cli.reports.significance import (
     welch_test,
 )
 from cgo_cli.reports.statistics import (
-    Key,
     Tolerance,
     default_tolerance,
     figures_of,
@@ -28,6 +27,7 @@ from cgo_cli.reports.statistics import (
     moments,
 )
 from cgo_cli.reports.study import ProblemResults, Study
+from cgo_cli.results.records import Key
 
 OUTCOMES = {-1: "win", 0: "tie", 1: "loss"}
 NOT_COMPARED = "not compared"

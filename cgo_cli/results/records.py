@@ -7,9 +7,10 @@ import math
 import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from cgo_cli.evaluation.search.outcome import ERROR
-from cgo_cli.feasibility import Sense
+from cgo_cli.feasibility import Sense, sign_of
 
 
 def finite(value: float | None) -> float | None:
@@ -57,6 +58,20 @@ class SummaryRecord:
     std: float | None
     success_performance: float | None
     crashed_runs: int = 0
+
+
+class Key(NamedTuple):
+    """A run's place in a ranking: lower is better, and every failure comes last."""
+
+    failed: float  # true or false; for a mean, how badly
+    value: float
+
+
+def rank_key(run: RunRecord) -> Key:
+    """Feasible runs come first, by objective; then infeasible ones, by violation."""
+    if run.feasible and run.f is not None:
+        return Key(False, sign_of(run.sense) * run.f)
+    return Key(True, run.violation)
 
 
 def summarise(

@@ -4,13 +4,8 @@ import math
 
 import pytest
 
-from cgo_cli.reports.statistics import (
-    Key,
-    Tolerance,
-    default_tolerance,
-    levels,
-    median_key,
-)
+from cgo_cli.reports.statistics import Tolerance, default_tolerance, levels, median_key
+from cgo_cli.results.records import Key
 
 
 def keys(*values):

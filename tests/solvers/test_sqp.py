@@ -7,7 +7,6 @@ from threadpoolctl import threadpool_limits
 from cgo_cli import Problem, load_problem, solve
 from cgo_cli.evaluation.evaluator import Evaluator
 from cgo_cli.evaluation.search.outcome import RunSettings
-from cgo_cli.solvers.linear_algebra import quiet_and_repeatable
 from cgo_cli.solvers.nlp.probe import Probe
 from cgo_cli.solvers.nlp.quadratic_model import QuadraticModel
 from cgo_cli.solvers.nlp.restoration import Constraints
@@ -23,7 +22,7 @@ def search_from(problem, start, budget=10_000, box=None, tolerance=1e-4, **optio
         point = search.evaluate(np.array(start, dtype=float)[:, None, None])
     probe = Probe(search, point, np.array(lower), np.array(upper), budget)
     options = {"cutoff": np.inf, "reach": 1.0, "iterations": 300} | options
-    with quiet_and_repeatable():
+    with np.errstate(all="ignore"):
         return descend(probe, **options), evaluator.outcomes()[0]
 
 
@@ -111,6 +110,12 @@ def test_it_steps_back_from_undefined_ground():
     assert run.f == pytest.approx(-1, abs=1e-9)
 
 
+def test_the_way_to_the_constraints_stops_short_of_a_pole():
+    """On its way to these equalities, an area that f divides by is pushed to its bound of 0."""
+    runs = solve("rc02", solver="sqp-de", runs=9, stop_at_success=True).runs
+    assert np.median([run.evaluations for run in runs]) <= 150
+
+
 def test_an_undefined_start_costs_one_evaluation():
     descent, run = search_from(Problem(lambda x: np.sqrt(x[0]), [(-1, 1)]), [-0.5])
     assert (run.evaluations, descent.value) == (1, np.inf)
@@ -140,7 +145,7 @@ def test_the_number_of_blas_threads_does_not_matter():
     ends = []
     for threads in (1, 4):
         with threadpool_limits(threads):
-            ends.append(search_from(problem, np.ones(150), iterations=6)[1].x)
+            ends.append(solve(problem, solver="sqp-de", start=np.ones(150), budget=1000).x)
     assert ends[0] == ends[1]
 
 
@@ -148,7 +153,8 @@ def test_a_probe_follows_the_order_of_its_free_variables():
     problem = Problem(lambda x: x[0] + 10 * x[1], [(0, 5), (0, 5)])
     search = Evaluator(problem, RunSettings(9, 1e-4, 1e-4), [1]).search()
     probe = Probe(search, search.evaluate(np.zeros((2, 1, 1))), np.zeros(2), np.full(2, 5.0), 9)
-    probe.free = np.array([1, 0])  # as when discrete variables are relaxed, and come last
+    # As when discrete variables are relaxed, and come last.
+    probe.move_only(np.array([1, 0]), probe.lower, probe.upper, probe.start)
     assert probe.values(np.array([1.0, 2.0]))[0] == 12
 
 
@@ -165,7 +171,7 @@ def test_a_step_along_a_circle_is_bent_back_onto_it():
     )
     search = Evaluator(circle, RunSettings(99, 1e-9, 1e-4), [1]).search()
     x, ends = np.array([np.cos(0.3), np.sin(0.3)]), np.full(2, 2.0)
-    with quiet_and_repeatable():
+    with np.errstate(all="ignore"):
         probe = Probe(search, search.evaluate(x[:, None, None]), -ends, ends, 99)
         jacobian = probe.jacobian(x, ends)
         trial = QuadraticModel(probe, Constraints.of(search), x, jacobian, np.eye(2), None).attempt(

@@ -24,6 +24,7 @@ from cgo_cli.solvers.registry import STRUCTURED, load_solver
 from cgo_cli.structured.backends import Backends
 from cgo_cli.structured.highs import SwitchedRows
 from cgo_cli.structured.local import Simplex
+from cgo_cli.workers import one_blas_thread
 
 SECONDS, SECONDS_A_SEARCH = 60.0, 4.0
 BUDGET = 20_000  # evaluations of one search
@@ -45,7 +46,7 @@ def find_conflict(problem: Problem, settings: RunSettings, deadline: float) -> C
         return Conflict({}, why_none="the time is up")
     linear, searches = _Linear(problem, settings), _Searches(problem, settings, deadline)
     try:
-        with reusing_children(), np.errstate(all="ignore"):
+        with reusing_children(), one_blas_thread(), np.errstate(all="ignore"):
             rows = linear.clashing()
             judge = linear if rows and not problem.space.search_step.any() else searches
             if judge is searches:

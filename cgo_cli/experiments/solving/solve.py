@@ -27,8 +27,7 @@ from cgo_cli.files.layout import html_lines
 from cgo_cli.files.paths import PathName, optional_path
 from cgo_cli.files.user_code.source import forget_loaded_files
 from cgo_cli.problems.catalogue import ProblemLike
-from cgo_cli.reports.statistics import rank_key
-from cgo_cli.results.records import RunRecord, SummaryRecord, summarise
+from cgo_cli.results.records import RunRecord, SummaryRecord, rank_key, summarise
 from cgo_cli.results.writing import summary_html
 
 

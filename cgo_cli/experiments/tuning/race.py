@@ -19,8 +19,8 @@ from cgo_cli.experiments.config_file import (
 )
 from cgo_cli.files.validation import KeyedError, Number, Positive, Runs, StrictModel, find_key
 from cgo_cli.problems.readers.schema import VariableType, as_variable
-from cgo_cli.reports.statistics import Key, Tolerance, levels, rank_key
-from cgo_cli.results.records import RunRecord
+from cgo_cli.reports.statistics import Tolerance, levels
+from cgo_cli.results.records import Key, RunRecord, rank_key
 
 TRAINING_RUNS = 5
 MOST_TRIALS = 10_000

@@ -31,8 +31,8 @@ from cgo_cli.reports.significance import (
     sign,
     welch_test,
 )
-from cgo_cli.reports.statistics import Key, Tolerance, final_keys, levels, median_key, moments
-from cgo_cli.results.records import RunRecord
+from cgo_cli.reports.statistics import Tolerance, final_keys, levels, median_key, moments
+from cgo_cli.results.records import Key, RunRecord
 
 OBJECTIVE, EVALUATIONS = "objective", "evaluations to success"
 RATES = (FEASIBLE, SUCCESSFUL, CRASHED)

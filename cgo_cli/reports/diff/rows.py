@@ -13,11 +13,10 @@ from cgo_cli.reports.statistics import (
     conditions,
     figures_of,
     median_key,
-    rank_key,
 )
 from cgo_cli.results.parsing import Figure
 from cgo_cli.results.reading import Results
-from cgo_cli.results.records import RunRecord, SummaryRecord
+from cgo_cli.results.records import RunRecord, SummaryRecord, rank_key
 from cgo_cli.results.writing import FORMULAS_MARK
 from cgo_cli.solvers.registry import BUILTIN_SOLVERS
 

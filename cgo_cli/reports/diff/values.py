@@ -6,9 +6,9 @@ from cgo_cli.feasibility import Sense, sign_of
 from cgo_cli.files.layout import format_together
 from cgo_cli.reports.diff.rows import Side
 from cgo_cli.reports.significance import Proportion, sign
-from cgo_cli.reports.statistics import Tolerance, rank_key
+from cgo_cli.reports.statistics import Tolerance
 from cgo_cli.results.parsing import OBJECTIVES, Figure
-from cgo_cli.results.records import RunRecord
+from cgo_cli.results.records import RunRecord, rank_key
 from cgo_cli.results.writing import COLUMNS, RUNS_FILE
 
 WORSE, BETTER = 1, -1

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from importlib.resources import files
 
-from cgo_cli.reports.statistics import rank_key
 from cgo_cli.reports.study import ProblemResults, Study
 from cgo_cli.reports.table import (
     EMPTY,
@@ -22,6 +21,7 @@ from cgo_cli.reports.table import (
 )
 from cgo_cli.reports.tables import cec2010, cec2017
 from cgo_cli.reports.tables.cec2006 import rates, success_costs
+from cgo_cli.results.records import rank_key
 
 WINNER = "eps-DE"
 PUBLISHED_DIGITS = 8  # of the real-world entries' files

@@ -8,7 +8,7 @@ from cgo_cli.evaluation.audit import Audit, Constraint, audit, record_warning, v
 from cgo_cli.feasibility import sign_of
 from cgo_cli.files.layout import counted, digits_needed
 from cgo_cli.problems.problem import Problem
-from cgo_cli.reports.statistics import Key, Tolerance, levels, rank_key
+from cgo_cli.reports.statistics import Tolerance, levels
 from cgo_cli.reports.study import ProblemResults, Study
 from cgo_cli.reports.table import EMPTY, Cell, ReportTable, Row, count, number, words
 from cgo_cli.reports.tables.ranking import (
@@ -19,7 +19,7 @@ from cgo_cli.reports.tables.ranking import (
 )
 from cgo_cli.reports.verdicts import Verdicts, statistic_keys, tally, tolerance_of
 from cgo_cli.results.reading import run_name
-from cgo_cli.results.records import RunRecord
+from cgo_cli.results.records import Key, RunRecord, rank_key
 
 STATISTICS = ("best", "median", "mean", "worst")
 MOST_DIGITS = 10  # values that differ only beyond this tie anyway

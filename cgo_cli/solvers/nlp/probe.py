@@ -8,13 +8,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cgo_cli.arrays import Floats, Integers, all_of
+from cgo_cli.arrays import Floats, Integers, all_of, any_of
 from cgo_cli.evaluation.search.box import VAST, local_width
 from cgo_cli.evaluation.search.population import Population
 from cgo_cli.evaluation.search.search import Search
 from cgo_cli.solvers.linear_algebra import forward_differences
 
 DIFFERENCE_STEP = 3e-8  # of a variable's scale
+LEAST_SIZE = 1e-2  # of its range: a variable's size, by which its difference step is chosen
+ON_BOUND = 1e-14  # of a variable's range
 LEAST_ULPS = 64  # in a step, so that rounding x changes it little
 INSET = 1e-10  # of a variable's range: how far to keep from a bound where values are undefined
 
@@ -59,16 +61,43 @@ class Probe:
         self.search = search
         self._allowance = allowance
         self._whole = start.x[:, 0].copy()  # (variables, 1)
-        self.free = np.flatnonzero((search.step == 0) & (lower < upper))
-        self.lower, self.upper = lower[self.free], upper[self.free]
-        self.start: Floats = self._whole[self.free, 0]
         self.vast = vast
-        self.width = local_width(self.start, self.lower, self.upper, vast)
+        free = np.flatnonzero((search.step == 0) & (lower < upper))
+        self.move_only(free, lower[free], upper[free], self._whole[free, 0])
         self.best = start
         self.stencil = Stencil()
         self._values = {self.start.tobytes(): start.values[:, 0, 0]}
         self._jacobians: dict[bytes, Floats] = {}
         self._keeps_inside = False
+
+    def move_only(self, free: Integers, lower: Floats, upper: Floats, start: Floats) -> None:
+        """Choose the free variables, in the order of `x`."""
+        self.free, self.lower, self.upper, self.start = free, lower, upper, start
+        self._ends, self._is_vast = np.array((upper, lower)), upper - lower >= self.vast
+        self._is_whole = free.tolist() == list(range(len(self._whole)))
+        self._measure_ranges(start)
+
+    def centre_on(self, x: Floats) -> Floats:
+        """Let vast ranges follow `x`. Return each variable's size, for its difference step."""
+        if any_of(self._is_vast):
+            self._measure_ranges(x)
+        return np.minimum(np.maximum(np.abs(x), self._least_sizes), self.width)
+
+    def _measure_ranges(self, x: Floats) -> None:
+        self.width = width = local_width(x, self.lower, self.upper, self.vast)
+        self._least_sizes = np.where(self._is_vast, width, LEAST_SIZE * width)
+        self._signed_width = np.array((width, -width))
+        self._near_upper, self._near_lower = self._ends - ON_BOUND * self._signed_width
+
+    def room(self, x: Floats) -> Floats:
+        """How far each variable may rise, and how far fall, as shares of `width`."""
+        return (self._ends - x) / self._signed_width
+
+    def snap(self, x: Floats) -> Floats:
+        """Put coordinates that are outside a bound, or off it by rounding alone, exactly on it."""
+        x = np.where(x > self._near_lower, x, self.lower)
+        np.putmask(x, x >= self._near_upper, self.upper)
+        return x
 
     @property
     def gradients(self) -> int:
@@ -78,23 +107,23 @@ class Probe:
     @property
     def left(self) -> int:
         """The evaluations that remain."""
-        return min(self._allowance, self.search.budget - int(self.search.used[0]))
+        return min(self._allowance, self.search.budget - self.search.used.item())
 
-    def settle(self, x: Floats) -> Floats:
-        """Evaluate `x`, or a point just inside if it is undefined on a bound, as log(0) is."""
-        if not self._keeps_inside and self.values(x)[0] < np.inf:
-            return x
+    def settle(self, x: Floats) -> tuple[Floats, Floats]:
+        """`x` and its values, or a point just inside if it is undefined on a bound, like log(0)."""
+        if not self._keeps_inside and (values := self.values(x)).item(0) < np.inf:
+            return x, values
         inset = INSET * self.width
-        inside: Floats = x.clip(self.lower + inset, self.upper - inset)
-        self._keeps_inside |= bool(self.values(inside)[0] < np.inf)
-        return inside
+        inside: Floats = np.minimum(np.maximum(x, self.lower + inset), self.upper - inset)
+        values = self.values(inside)
+        self._keeps_inside |= values.item(0) < np.inf
+        return inside, values
 
     def values(self, x: Floats) -> Floats:
         """The rows f, g..., h... at `x`: f is +inf where the point is undefined."""
-        key = x.tobytes()
-        if key not in self._values:
-            self._values[key] = self.values_of(x[:, None])[:, 0]
-        return self._values[key]
+        if (values := self._values.get(key := x.tobytes())) is None:
+            values = self._values[key] = self.values_of(x[:, None])[:, 0]
+        return values
 
     def jacobian(self, x: Floats, scale: Floats) -> Floats:
         """The problem's own or else differences, (values, free variables), at a defined point."""
@@ -125,8 +154,9 @@ class Probe:
 
     def _differences(self, x: Floats, steps: Floats, variables: Integers) -> Floats:
         moved, values = np.minimum(np.maximum(x + steps, self.lower), self.upper), self.values(x)
-        gradients = np.zeros((len(values), len(variables)))
-        movable = (moved != x)[variables]
+        if len(variables) and all_of(moved != x):
+            return forward_differences(self.values_of, x, values, moved, variables)
+        gradients, movable = np.zeros((len(values), len(variables))), (moved != x).take(variables)
         chosen = variables[movable]
         if chosen.size:
             gradients[:, movable] = forward_differences(self.values_of, x, values, moved, chosen)
@@ -134,6 +164,8 @@ class Probe:
 
     def whole_point(self, x: Floats) -> Floats:
         """From (free variables, points) to (variables, points)."""
+        if self._is_whole:
+            return x
         whole = self._whole.repeat(x.shape[1], 1)
         whole[self.free] = x
         return whole

@@ -1,28 +1,24 @@
 """The problem near one point, and the steps that it suggests within a trust region."""
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
-from cgo_cli.arrays import TINY, ZERO, Floats, Integers, all_of, any_of, most
+from cgo_cli.arrays import TINY, ZERO, Floats, least, most
 from cgo_cli.solvers.linear_algebra import row_norms
-from cgo_cli.solvers.nlp.least_distance import (
-    QuadraticProgram,
-    box_normals,
-    from_guess,
-    shortest_step,
-)
 from cgo_cli.solvers.nlp.probe import Probe
-from cgo_cli.solvers.nlp.restoration import Constraints, Snap
-from cgo_cli.solvers.operators.lagrangian import penalty_terms
+from cgo_cli.solvers.nlp.quadratic_program import QuadraticProgram, Solution, least_violation_step
+from cgo_cli.solvers.nlp.restoration import Constraints
 
 # In scaled units: a variable's is its range, and a function's is the norm of its gradient.
-LEAST_CURVATURE = 1e-9  # times 1 / radius; it keeps the program strictly convex
+# Times 1 / radius. The first keeps a program strictly convex. With so little, rounding can make it
+# seem to have no solution, and then the second is tried.
+CURVATURES = 1e-9, 1e-4
 INTERIOR = 1e-11  # of the radius, added to each constraint, so that a narrow band is not empty
-ELASTIC = 1e-4  # the weight of a step's length against the violation that it leaves
 PENALTY = 2.0  # ρ of the augmented Lagrangian, times the multipliers' norm if that is larger
 SHORT = 0.2  # of the violation: a step that leaves more may be doubled
+TO_BOUNDARY = 0.99  # of a step that ignores f, and ends where f is undefined
 CORRECTIONS = 3  # of second order, for one step
 ULPS = 4  # the rounding of f
 NOTICEABLE = 0.25  # of the noise: a smaller change is not worth an evaluation
@@ -34,16 +30,21 @@ EARLY_SCALING, LATER_SCALING = 0.1, 0.5  # the least factors on the whole matrix
 AS_PROMISED = 0.9  # of a step's promised gain
 
 
-class Trial(NamedTuple):
+@dataclass(slots=True)
+class Step:
     """A step that was tried. Gains are falls in the merit function."""
 
     x: Floats
-    multipliers: Floats  # of the constraints, scaled
-    relaxed: bool  # no step in the region meets the linearised constraints
+    multipliers: Floats | None  # of the constraints, scaled; None if no step can meet them
     length: float
     change: float  # about how far the scaled objective is from where it will settle
     promised: float
     gain: float = -np.inf
+
+    @property
+    def relaxed(self) -> bool:
+        """Whether it only comes as near to the linearised constraints as the region allows."""
+        return self.multipliers is None
 
 
 def length_of(vector: Floats) -> float:
@@ -62,132 +63,116 @@ class QuadraticModel:
         hessian: Floats,
         earlier: "QuadraticModel | None",
     ) -> None:
-        self.active: Integers | None = earlier.active if earlier else None  # in the last step
-        # The multipliers of the constraints and the box, if the last step could not meet them all.
-        self.conflict: Floats | None = earlier.conflict if earlier else None
+        self.guess: Floats | None = earlier.guess if earlier else None  # for the next program
+        self.in_conflict: bool = earlier.in_conflict if earlier else False  # at the last step
         self._probe, self._constraints, self._x = probe, constraints, x
         scale, values = probe.width, probe.values(x)
         scaled = jacobian * scale
-        self.norms = norms = row_norms(scaled)
-        level = norms == ZERO
-        self.flat = all_of(level)
-        if any_of(level):
-            np.copyto(norms, np.maximum(np.abs(values), 1.0), where=level)
-        scaled /= norms[:, None]
-        self._f, self._gradient, self._gradients = (
-            values[0],
-            scaled[0],
-            constraints.gradients(scaled),
-        )
-        self._hessian = hessian * (scale[:, None] * (scale / norms[0]))
-        self._reaches = np.add.reduce(
-            np.abs(self._gradients), 1
-        )  # of each constraint, in a unit box
-        self._constraint_norms = norms[constraints.rows]
+        norms, self.flat = row_norms(scaled), False
+        if least(norms) == 0:
+            self.flat = most(norms) == 0
+            np.copyto(norms, np.maximum(np.abs(values), 1.0), where=norms == ZERO)
+        self._f, self.unit = values.item(0), norms.item(0)
+        self._gradient = scaled[0] / self.unit
+        self._hessian = hessian * (scale[:, None] * (scale / self.unit))
+        self._divisors = constraints.signs * norms.take(constraints.rows)
+        self._gradients = scaled.take(constraints.rows, 0) / self._divisors[:, None]
         self._excess = self._excess_of(values)
-        self._bounds = np.concatenate(((probe.upper - x) / scale, (x - probe.lower) / scale))
+        self._room = probe.room(x)
         self.distance = length_of(np.maximum(self._excess, ZERO))
-        rounding = ULPS * math.ulp(values[0]) / norms[0]
-        self.noise = float(most(probe.stencil.noise / norms) + rounding)
-        self._snap = Snap(probe, scale)
+        self.noise = ULPS * math.ulp(self._f) / self.unit
+        if probe.stencil.least_step:
+            self.noise += most(probe.stencil.noise / norms)
 
-    def weights(self, trial: Trial) -> Floats:
+    def weights(self, multipliers: Floats) -> Floats:
         """The factor on each of f, g..., h... in the Lagrangian, in the problem's units."""
-        constraints = self._constraints
-        summed = np.bincount(
-            constraints.rows, constraints.signs * trial.multipliers, len(self.norms)
-        )
-        weights: Floats = summed * (self.norms[0] / self.norms)
+        factors = multipliers * self.unit / self._divisors
+        weights: Floats = np.bincount(self._constraints.rows, factors, 1).astype(float, copy=False)
         weights[0] = 1.0
         return weights
 
-    def attempt(self, radius: float) -> Trial:
+    def attempt(self, radius: float) -> Step:
         """Evaluate the best step in the region, and then variants of it while they gain.
 
         Each costs one evaluation, where new gradients cost one for each variable.
         """
-        box, slack = np.minimum(self._bounds, radius), INTERIOR * radius - self._excess
-        program = found = None
-        if not (any_of(slack < -radius * self._reaches) or self._still_conflict(slack, box)):
-            ridge = LEAST_CURVATURE / radius
-            program = QuadraticProgram(
-                self._hessian, self._gradient, self._gradients, ridge, self.active
-            )
-            found, self.active = program.solve(slack, box), program.active
-        if found:
-            (step, multipliers), self.conflict = found, None
-            merit = _Merit(multipliers, self._excess)
+        box = np.minimum(self._room, radius)
+        program, (step, multipliers) = self._solve(INTERIOR * radius - self._excess, box, radius)
+        merit = _Merit(multipliers if program else None, self._excess)
+        rise = 0.0
+        if program:
             rise = float(self._gradient.dot(step) + step.dot(self._hessian).dot(step) / 2)
-        else:
-            step, multipliers = self._towards_constraints(slack, box, radius), np.zeros(len(slack))
-            merit, rise = _Merit(None, self._excess), 0.0
         promised = merit.here - merit(self._excess + self._gradients.dot(step)) - rise
         change, length = abs(rise) + abs(promised), most(np.abs(step))
-        best = Trial(self._x, multipliers, not found, length, change, promised)
+        best = Step(self._x, multipliers if program else None, length, change, promised)
         if not change > NOTICEABLE * self.noise:
             return best
-        best, excess = self._better(best, step, merit)
+        _, excess = self._try(best, step, merit)
         # Where a steep constraint flattens out, as an exponential does, Newton's steps fall short.
         while (
             best.gain > 0
+            and 2 * best.length < radius
             and 0 < SHORT * self.distance < length_of(np.maximum(excess, ZERO))
-            and (length := 2 * length) < radius
         ):
-            longer, further = self._better(best, step := 2 * step, merit)
-            if longer is best:
+            is_better, further = self._try(best, step := 2 * step, merit)
+            if not is_better:
                 break
-            best, excess = longer._replace(length=length), further
+            best.length, excess = 2 * best.length, further
         # Second-order corrections bend the step back onto curved constraints.
-        for _ in range(CORRECTIONS if found else 0):
-            lost = merit(np.where(multipliers > ZERO, np.abs(excess), np.maximum(excess, ZERO)))
-            if not (program and lost >= WORTH_CORRECTING * promised and best.gain + lost >= 0):
+        for _ in range(CORRECTIONS):
+            if not program:
+                break
+            lost = merit(np.maximum(excess, -excess * (multipliers > ZERO)))
+            if not (lost >= WORTH_CORRECTING * promised and best.gain + lost >= 0):
                 break
             taken = self._gradients.dot((best.x - self._x) / self._probe.width)
-            if not (found := program.solve(INTERIOR * radius + taken - excess, box)):
+            if not (found := program.solve(taken - excess + INTERIOR * radius, box)):
                 break
-            earlier, (best, excess) = best, self._better(best, found.step, merit)
-            if best is earlier:
+            is_better, excess = self._try(best, found.step, merit)
+            if not is_better:
                 break
         return best
 
-    def _better(self, best: Trial, step: Floats, merit: "_Merit") -> tuple[Trial, Floats]:
-        """The better of `best` and the step, and the excess after the step."""
+    def _solve(
+        self, slack: Floats, box: Floats, radius: float
+    ) -> tuple[QuadraticProgram | None, Solution]:
+        """The program and its solution, or else None and the step of least violation."""
+        if not self.in_conflict and (found := self._solve_with(CURVATURES[0] / radius, slack, box)):
+            return found
+        step, self.in_conflict = least_violation_step(self._gradients, slack, box)
+        if not self.in_conflict:
+            for curvature in CURVATURES:
+                if found := self._solve_with(curvature / radius, slack, box):
+                    return found
+        return None, Solution(step, np.zeros(len(slack)))
+
+    def _solve_with(
+        self, ridge: float, slack: Floats, box: Floats
+    ) -> tuple[QuadraticProgram, Solution] | None:
+        program = QuadraticProgram(
+            self._hessian, self._gradient, self._gradients, ridge, self.guess
+        )
+        found, self.guess = program.solve(slack, box), program.guess
+        return found and (program, found)
+
+    def _try(self, best: Step, step: Floats, merit: "_Merit") -> tuple[bool, Floats]:
+        """Move `best` to the step's end if that gains more. Also return the excess there."""
         probe = self._probe
-        x = probe.settle(self._snap(self._x + probe.width * step))
-        values = probe.values(x)
+        x = probe.snap(self._x + probe.width * step)
+        if best.relaxed and probe.values(x).item(0) == np.inf:
+            x = self._x + TO_BOUNDARY * (x - self._x)
+        x, values = probe.settle(x)
         excess = self._excess_of(values)
-        fall = (self._f - values[0]) / self.norms[0] * (not best.relaxed)
-        gain = float(fall + merit.here - merit(excess))
-        return best._replace(x=x, gain=gain) if gain > best.gain else best, excess
+        gain = merit.here - merit(excess)
+        if not best.relaxed or values.item(0) == np.inf:
+            gain += (self._f - values.item(0)) / self.unit
+        if is_better := gain > best.gain:
+            best.x, best.gain = x, gain
+        return is_better, excess
 
     def _excess_of(self, values: Floats) -> Floats:
-        return self._constraints.excess(values) / self._constraint_norms
-
-    def _still_conflict(self, slack: Floats, box: Floats) -> bool:
-        """Whether the constraints, summed with those weights, cannot be met in the box (Farkas)."""
-        if self.conflict is None:
-            return False
-        weights = self.conflict[: len(slack)]
-        slope = weights.dot(self._gradients)
-        return bool(
-            np.maximum(np.concatenate((-slope, slope)), ZERO).dot(box) < -weights.dot(slack)
-        )
-
-    def _towards_constraints(self, slack: Floats, box: Floats, radius: float) -> Floats:
-        """The step in the box that leaves the least sum of squared violations."""
-        near, count = (slack < radius * self._reaches).nonzero()[0], len(self._x)
-        normals = np.concatenate((self._gradients[near], box_normals(count)))
-        elastic = -ELASTIC * np.eye(len(normals))[:, (slack[near] < ZERO).nonzero()[0]]
-        normals = np.concatenate((normals, elastic), 1)
-        rows = np.concatenate((near, np.arange(len(slack), len(slack) + len(box))))
-        guess = None if self.conflict is None else self.conflict[rows].nonzero()[0]
-        slack = np.concatenate((slack, box))
-        found = from_guess(normals, slack[rows], guess) or shortest_step(normals, slack[rows])
-        if found is None:
-            return np.zeros(count)
-        self.conflict = np.zeros(len(slack))
-        self.conflict[rows] = found.multipliers
-        return found.step[:count]
+        constraints = self._constraints
+        return (values.take(constraints.rows) - constraints.limits) / self._divisors
 
 
 class _Merit:
@@ -200,15 +185,15 @@ class _Merit:
         self._shifts: Floats | None = None
         if multipliers is not None:
             self._penalty = PENALTY * max(length_of(multipliers), 1.0)
-            self._shifts = multipliers / self._penalty
-            self._constant = float(multipliers.dot(self._shifts)) / 2
+            self._shifts = shifts = multipliers / self._penalty
+            self._at_zero = float(shifts.dot(shifts))
         self.here = self(excess)
 
     def __call__(self, excess: Floats) -> float:
         if self._shifts is None:
             return length_of(np.maximum(excess, ZERO))
-        terms = penalty_terms(excess, self._shifts, self._penalty / 2, len(excess))
-        return float(np.add.reduce(terms)) - self._constant
+        terms = np.maximum(excess + self._shifts, ZERO)
+        return (float(terms.dot(terms)) - self._at_zero) * self._penalty / 2
 
 
 class DampedBfgs:
@@ -219,17 +204,17 @@ class DampedBfgs:
         self._hessian = self._x = self._jacobian = np.empty(0)
         self._weights: Floats | None = None
 
-    def note(self, trial: Trial, weights: Floats) -> None:
+    def note(self, step: Step, weights: Floats | None) -> None:
         """Keep the factors on f, g..., h... in the Lagrangian, as of the latest step."""
-        self._weights = None if trial.relaxed else weights
-        self._as_promised = trial.gain > AS_PROMISED * trial.promised
+        self._weights = weights
+        self._as_promised = step.gain > AS_PROMISED * step.promised
 
     def at(self, x: Floats, jacobian: Floats, width: Floats) -> Floats:
         if not self._updates:
             norm = max(length_of(jacobian[0] * width), TINY)
             self._hessian = np.diag(norm / self._reach / width / width)
         if self._weights is not None:
-            self._update(x - self._x, self._weights @ (jacobian - self._jacobian))
+            self._update(x - self._x, self._weights.dot(jacobian - self._jacobian))
         self._x, self._jacobian = x, jacobian
         return self._hessian
 
@@ -247,5 +232,6 @@ class DampedBfgs:
         if found < DAMPING * expected:
             share = (1 - DAMPING) * expected / (expected - found)
             change, found = share * change + (1 - share) * image, DAMPING * expected
-        self._hessian += change[:, None] * (change / found) - image[:, None] * (image / expected)
+        vectors = np.array((change, image))
+        self._hessian += (vectors.T / (found, -expected)).dot(vectors)
         self._updates += 1

@@ -10,13 +10,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cgo_cli.arrays import Floats, any_of
-from cgo_cli.evaluation.search.box import local_width
 from cgo_cli.evaluation.search.population import Population
 from cgo_cli.evaluation.search.search import Search
 from cgo_cli.feasibility import EXACT_TOLERANCE
 from cgo_cli.solvers.nlp.probe import Probe, Spent
-from cgo_cli.solvers.nlp.quadratic_model import NOTICEABLE, DampedBfgs, QuadraticModel, Trial
-from cgo_cli.solvers.nlp.restoration import Constraints, nudge, restore
+from cgo_cli.solvers.nlp.quadratic_model import NOTICEABLE, DampedBfgs, QuadraticModel, Step
+from cgo_cli.solvers.nlp.restoration import Constraints, Restoration
 
 MAX_VARIABLES = 2_000  # the matrices are dense
 CUBIC_WORK = 6e10  # iterations × variables³ in one search
@@ -27,7 +26,6 @@ GROWTH, SHRINKAGE, MOST_SHRINKAGE = 2.5, 0.7, 0.1  # factors on the radius
 AT_EDGE = 0.89  # of the radius: a step this long was held back by it
 RETREATS = 8
 ACCEPTED, POOR, FAIR, GOOD = 1e-3, 0.25, 0.5, 0.75  # shares of the promised gain
-LEAST_SIZE = 1e-2  # of its range: a variable's size, by which its difference step is chosen
 NEARLY_FEASIBLE, NOISES = 1e-6, 10  # a distance from the constraints, or so many times the noise
 SHORT_STEP = 1e-2  # after which the point is worth making feasible
 HOPELESS = 1e-3  # of the distance to the cutoff: steps this small will not get there
@@ -72,63 +70,61 @@ def descend(
     constraints = Constraints.of(probe.search, usable_share(probe.search))
     x, radius = probe.start, FIRST_RADIUS * reach
     bfgs, progress = DampedBfgs(reach), _Progress(cutoff, patience)
+    restoration, needed = Restoration(probe), RESERVE + len(x) * (probe.search.gradients is None)
     value, multipliers, model = np.inf, None, None
     with contextlib.suppress(Spent):
-        while 0 < len(x) <= MAX_VARIABLES and probe.values(x)[0] < np.inf:
-            width = probe.width = local_width(x, probe.lower, probe.upper, probe.vast)
-            least = np.where(probe.upper - probe.lower < probe.vast, LEAST_SIZE * width, width)
-            jacobian = probe.jacobian(x, np.minimum(np.maximum(np.abs(x), least), width))
-            model = QuadraticModel(
-                probe, constraints, x, jacobian, bfgs.at(x, jacobian, width), model
-            )
+        while 0 < len(x) <= MAX_VARIABLES and probe.values(x).item(0) < np.inf:
+            jacobian = probe.jacobian(x, probe.centre_on(x))
+            hessian = bfgs.at(x, jacobian, probe.width)
+            model = QuadraticModel(probe, constraints, x, jacobian, hessian, model)
             if model.flat:
                 break
-            trial, radius = _best_trial(model, radius)
-            weights = model.weights(trial)
-            bfgs.note(trial, weights)
-            moved = trial.gain > -model.noise and any_of(trial.x != x)
-            x = trial.x if moved else x
-            f = float(probe.values(x)[0])
+            step, radius = _best_step(model, radius)
+            weights = None if step.multipliers is None else model.weights(step.multipliers)
+            bfgs.note(step, weights)
+            moved = step.gain > -model.noise and any_of(step.x != x)
+            x = step.x if moved else x
+            f = probe.values(x).item(0)
             near = model.distance < max(NEARLY_FEASIBLE, NOISES * model.noise)
-            over = progress.is_over(model, trial, f, probe.best.key[0]) or not moved
+            over = progress.is_over(model, step, f, probe.best.key[0]) or not moved
             value = f if near or progress.hopeless else np.inf
-            if near and (progress.settled or not moved) and not trial.relaxed:
+            if near and (progress.settled or not moved) and weights is not None:
                 multipliers = weights[1:]
-            needed = RESERVE + len(x) * (probe.search.gradients is None)
             over |= probe.left < needed or probe.gradients >= iterations
-            if f <= cutoff and (over or (trial.length < SHORT_STEP and not trial.relaxed)):
-                restore(probe, x, jacobian, width)
             if over:
                 if f <= cutoff:
-                    nudge(probe, jacobian)
+                    restoration.restore(x, jacobian)
+                    restoration.nudge(jacobian)
                 break
+            # A point that is below the cutoff only by its violation is not worth making feasible.
+            is_gain = f + step.change * model.unit <= cutoff
+            if is_gain and step.length < SHORT_STEP and not step.relaxed:
+                restoration.restore(x, jacobian)
     violation, f = probe.best.key
     return Descent(probe.best, min(value, f) if violation == 0 else value, multipliers)
 
 
-def _best_trial(model: QuadraticModel, radius: float) -> tuple[Trial, float]:
+def _best_step(model: QuadraticModel, radius: float) -> tuple[Step, float]:
     """Widen the region while that pays, or narrow it until a step does. Return the next radius."""
-    trial = model.attempt(radius)
-    while (
-        trial.gain > GOOD * trial.promised > 0 and AT_EDGE * radius < trial.length < LARGEST_RADIUS
-    ):
+    step = model.attempt(radius)
+    while step.gain > GOOD * step.promised > 0 and AT_EDGE * radius < step.length < LARGEST_RADIUS:
         longer = model.attempt(GROWTH * radius)
-        if not longer.gain > trial.gain:
+        if not longer.gain > step.gain:
             break
-        trial, radius = longer, GROWTH * radius
+        step, radius = longer, GROWTH * radius
     for _ in range(RETREATS):
-        accepted = trial.gain > ACCEPTED * trial.promised - model.noise
-        if accepted or trial.change <= NOTICEABLE * model.noise or radius < LEAST_RADIUS:
+        accepted = step.gain > ACCEPTED * step.promised - model.noise
+        if accepted or step.change <= NOTICEABLE * model.noise or radius < LEAST_RADIUS:
             break
-        share = min(trial.gain / trial.promised, 0.0) if trial.promised > 0 else -np.inf
+        share = min(step.gain / step.promised, 0.0) if step.promised > 0 else -np.inf
         # The minimum of a parabola through what was promised and what was found.
-        radius = min(radius, trial.length) * max(0.5 / (1 - share), MOST_SHRINKAGE)
-        trial = model.attempt(radius := max(radius, LEAST_RADIUS / 2))
-    if trial.gain < POOR * trial.promised:
-        radius = max(SHRINKAGE * min(radius, trial.length), MOST_SHRINKAGE * radius)
-    elif trial.gain > FAIR * trial.promised:
-        radius = max(radius, 2 * trial.length)
-    return trial, radius
+        radius = min(radius, step.length) * max(0.5 / (1 - share), MOST_SHRINKAGE)
+        step = model.attempt(radius := max(radius, LEAST_RADIUS / 2))
+    if step.gain < POOR * step.promised:
+        radius = max(SHRINKAGE * min(radius, step.length), MOST_SHRINKAGE * radius)
+    elif step.gain > FAIR * step.promised:
+        radius = max(radius, 2 * step.length)
+    return step, radius
 
 
 class _Progress:
@@ -140,20 +136,20 @@ class _Progress:
         self._change, self._idle, self._was_small = 0.0, 0, False
         self._least_violation = self._least_distance = self._least_f = self._least_change = np.inf
 
-    def is_over(self, model: QuadraticModel, trial: Trial, f: float, violation: float) -> bool:
-        change = trial.change * model.norms[0]
-        shrinking, self._change = change < self._change and not trial.relaxed, change
+    def is_over(self, model: QuadraticModel, step: Step, f: float, violation: float) -> bool:
+        change = step.change * model.unit
+        shrinking, self._change = change < self._change and not step.relaxed, change
         hopeless = shrinking and change < HOPELESS * (f - self._cutoff)
-        settled = change < SETTLED_CHANGE * abs(f) or trial.change < model.noise
-        settled |= trial.length < SETTLED_STEP
+        settled = change < SETTLED_CHANGE * abs(f) or step.change < model.noise
+        settled |= step.length < SETTLED_STEP
         if self._was_small and (hopeless or settled):
             self.hopeless, self.settled = hopeless, settled
             return True
         self._was_small = hopeless or settled
-        self._idle += 2 if trial.relaxed else 1
+        self._idle += 2 if step.relaxed else 1
         if violation < LESS_VIOLATION * self._least_violation:
             self._least_violation, self._idle = violation, 0
-        if trial.relaxed:
+        if step.relaxed:
             if model.distance < LESS_DISTANCE * self._least_distance:
                 self._least_distance, self._idle = model.distance, 0
             self._least_f = np.inf if not self._idle else self._least_f

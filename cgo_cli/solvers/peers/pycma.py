@@ -11,7 +11,6 @@ from cgo_cli.evaluation.search.solver import Parameters, parameter
 from cgo_cli.files.validation import Count, Number
 from cgo_cli.references import Reference
 from cgo_cli.solvers.external import Run
-from cgo_cli.solvers.linear_algebra import quiet_and_repeatable
 from cgo_cli.solvers.peers.adapter import UnitBox, as_bands, check_population, peer_solver
 
 
@@ -29,7 +28,7 @@ def optimize(run: Run, parameters: PycmaParameters) -> None:
     box = UnitBox(run)
     size = float(parameters.population or 4 + int(3 * math.log(max(len(box.free), 2))))
     check_population(int(size), run)
-    with quiet_and_repeatable(), warnings.catch_warnings(action="ignore"):
+    with warnings.catch_warnings(action="ignore"):
         for start in box.starts():
             _search(run, box, start, int(size), parameters.first_step)
             size = min(size * parameters.growth, max(run.budget - run.used, 4))

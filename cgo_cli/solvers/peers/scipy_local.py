@@ -13,7 +13,6 @@ from cgo_cli.evaluation.search.solver import Parameters, parameter
 from cgo_cli.files.validation import Number
 from cgo_cli.references import Reference
 from cgo_cli.solvers.external import Run, Values
-from cgo_cli.solvers.linear_algebra import quiet_and_repeatable
 from cgo_cli.solvers.peers.adapter import UnitBox, as_bands, check_population, peer_solver
 
 # These methods take about this much violation as none. We take none, so they keep so far inside.
@@ -61,7 +60,7 @@ def _restart(run: Run, method: str, options: dict[str, Any]) -> None:
             "With so many variables, %s may run on for minutes after a time limit or Ctrl-C.",
             method.lower(),
         )
-    with quiet_and_repeatable(), warnings.catch_warnings(action="ignore"):
+    with warnings.catch_warnings(action="ignore"):
         for start in box.starts():
             _search(run, box, start, method, options)
 

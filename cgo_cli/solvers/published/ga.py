@@ -15,7 +15,6 @@ from cgo_cli.evaluation.search.solver import Share, Solver, parameter
 from cgo_cli.evaluation.search.streams import Streams
 from cgo_cli.files.validation import Count, Number
 from cgo_cli.references import Reference
-from cgo_cli.solvers.linear_algebra import quiet_and_repeatable
 from cgo_cli.solvers.nlp.probe import Probe
 from cgo_cli.solvers.nlp.sqp import default_iterations, descend
 from cgo_cli.solvers.operators.generations import (
@@ -118,8 +117,7 @@ def polish(search: Search, winners: Population, limits: Box, parameters: GaParam
             return
         bounds = limits.lower[:, box], limits.upper[:, box]
         probe = Probe(search, winners.member(box), *bounds, search.budget)
-        with quiet_and_repeatable():
-            found = descend(probe, cutoff, 1.0, iterations).best
+        found = descend(probe, cutoff, 1.0, iterations).best
         winners.data[:, :, box] = found.data[:, :, 0]
         if found.violation.item() == 0:
             cutoff = min(cutoff, found.f.item())

@@ -15,7 +15,6 @@ from cgo_cli.evaluation.search.search import Search
 from cgo_cli.evaluation.search.solver import Share, Solver, parameter
 from cgo_cli.files.validation import Count, Number
 from cgo_cli.references import Reference
-from cgo_cli.solvers.linear_algebra import quiet_and_repeatable
 from cgo_cli.solvers.operators.generations import (
     GENERATIONS,
     ReductionParameters,
@@ -64,11 +63,7 @@ def run(search: Search, parameters: MagEsParameters) -> None:
             f"mag-es adapts a full matrix, and takes at most {MOST_VARIABLES:,} variables. "
             f"This problem has {search.variables:,}: use another solver."
         )
-    with quiet_and_repeatable():
-        evolve(search, parameters, parameters.population or 4 * search.variables)
-
-
-def evolve(search: Search, parameters: MagEsParameters, size: int) -> None:
+    size = parameters.population or 4 * search.variables
     parents = size // 3
     offspring = search.evaluate(initial_points(search, search.box, size))
     levels = MeanViolationLevels(search, offspring, parameters.admitted_share)

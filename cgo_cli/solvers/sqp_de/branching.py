@@ -14,8 +14,8 @@ import numpy as np
 from cgo_cli.arrays import Floats, Integers
 from cgo_cli.solvers.linear_algebra import row_norms
 from cgo_cli.solvers.nlp import sqp
-from cgo_cli.solvers.nlp.least_distance import QuadraticProgram
 from cgo_cli.solvers.nlp.probe import Spent
+from cgo_cli.solvers.nlp.quadratic_program import QuadraticProgram
 from cgo_cli.solvers.sqp_de.cuts import Cuts, RelaxedProbe, Tangent, hessians_at
 from cgo_cli.solvers.sqp_de.run import FAR, Part, PortfolioRun
 
@@ -88,7 +88,7 @@ class ConvexModel:
 
     def _box(self, bounds: Floats) -> Floats:
         lower, upper = (bounds - self._centre.z) / self._centre.scale
-        box: Floats = np.concatenate((upper, -lower)) + SLACK
+        box: Floats = np.array((upper, -lower)) + SLACK
         return box
 
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from cgo_cli.arrays import Floats, Integers, Mask
-from cgo_cli.evaluation.search.box import local_width
 from cgo_cli.evaluation.search.population import Population
 from cgo_cli.solvers.linear_algebra import row_norms
 from cgo_cli.solvers.nlp.probe import Probe, Spent
@@ -117,10 +116,9 @@ class RelaxedProbe(Probe):
             run.search, start, run.lower, run.upper, run.allowance_left, run.scaling.widest
         )
         self.stencil, self._continuous = run.stencil, np.arange(len(self.free))
-        self.free = np.concatenate((self.free, grid.rows))
-        self.lower, self.upper = (run.lower + half)[self.free], (run.upper - half)[self.free]
-        self.start = self.latest = point_at(run, tangent.z[:, None])[self.free, 0]
-        self.width = local_width(self.start, self.lower, self.upper, self.vast)
+        free = np.concatenate((self.free, grid.rows))
+        self.latest = point_at(run, tangent.z[:, None])[free, 0]
+        self.move_only(free, (run.lower + half)[free], (run.upper - half)[free], self.latest)
         self._values = {self.start.tobytes(): tangent.values}
 
     def values_of(self, x: Floats) -> Floats:

@@ -10,7 +10,6 @@ from collections.abc import Iterator
 
 from cgo_cli.evaluation.search.outcome import CONVERGED
 from cgo_cli.evaluation.search.search import Search
-from cgo_cli.solvers.linear_algebra import quiet_and_repeatable
 from cgo_cli.solvers.sqp_de.branching import Branching
 from cgo_cli.solvers.sqp_de.covariance import CovarianceAdaptation, Refine
 from cgo_cli.solvers.sqp_de.discrete import Enumeration, Reorder
@@ -81,21 +80,20 @@ def affordable(run: PortfolioRun, length: int) -> int:
 
 def run_portfolio(search: Search, parameters: SqpDeParameters) -> None:
     """Follow each run's schedule. Runs that reach the same batched turn take it in one array."""
-    with quiet_and_repeatable():
-        search.show_constraints_where_undefined()
-        scaled = scalings(in_natural_units(search))
-        runs = [PortfolioRun(scaled, number, parameters) for number in range(search.runs)]
-        going = {run: schedule(run) for run in runs}
-        while going:
-            waiting = defaultdict(list)
-            for run, turns in list(going.items()):
-                for kind, allowance in turns:
-                    if kind.batched:
-                        # Random numbers go by the round, which must therefore be the same.
-                        waiting[kind, allowance, run.incumbent.rounds].append(run.own(kind))
-                        break
-                    run.give_turn(kind, allowance)
-                else:
-                    del going[run]
-            for (kind, allowance, _), parts in waiting.items():
-                kind.improve_together(parts, allowance)
+    search.show_constraints_where_undefined()
+    scaled = scalings(in_natural_units(search))
+    runs = [PortfolioRun(scaled, number, parameters) for number in range(search.runs)]
+    going = {run: schedule(run) for run in runs}
+    while going:
+        waiting = defaultdict(list)
+        for run, turns in list(going.items()):
+            for kind, allowance in turns:
+                if kind.batched:
+                    # Random numbers go by the round, which must therefore be the same.
+                    waiting[kind, allowance, run.incumbent.rounds].append(run.own(kind))
+                    break
+                run.give_turn(kind, allowance)
+            else:
+                del going[run]
+        for (kind, allowance, _), parts in waiting.items():
+            kind.improve_together(parts, allowance)

@@ -12,7 +12,6 @@ from cgo_cli.arrays import TINY, Floats
 from cgo_cli.evaluation.search.outcome import CONVERGED
 from cgo_cli.evaluation.search.search import Search
 from cgo_cli.evaluation.search.solver import Parameters
-from cgo_cli.solvers.linear_algebra import quiet_and_repeatable
 from cgo_cli.solvers.nlp import sqp
 from cgo_cli.solvers.nlp.bundle import descend_over_kinks
 from cgo_cli.solvers.nlp.probe import Probe, Spent
@@ -59,32 +58,30 @@ def search_on_models(archive: Archive, patience: int) -> None:
     if not 0 < variables <= MOST_VARIABLES:
         return
     search.show_constraints_where_undefined()
-    with quiet_and_repeatable():
-        given = np.empty((0, variables))
-        if search.start is not None:
-            given = archive.snapped(archive.scaled(search.start[:, None, None]))
-            given = given[archive.distances(given)[0] > 1e-12]
-        wanted = variables + 2 + min(variables, MOST_SPARE)
-        # The calls of a descent lie too close together to stand in for the first design.
-        before = len(archive) if search.known is None else 0
-        while _goes_on(search) and (len(given) or len(archive) - before < variables + 2):
-            count = search.filled(max(wanted - len(archive) + before, 1)) - len(given)
-            design = np.vstack((given, exploration.latin_hypercube(archive, random, count)))
-            archive.evaluate(design)
-            given = given[:0]
-            if len(archive) < variables + 2 and archive.guide is not None and search.running:
-                descend(archive, archive.guide)
-        if _goes_on(search):
-            SurrogateRun(archive, random).search(patience)
+    given = np.empty((0, variables))
+    if search.start is not None:
+        given = archive.snapped(archive.scaled(search.start[:, None, None]))
+        given = given[archive.distances(given)[0] > 1e-12]
+    wanted = variables + 2 + min(variables, MOST_SPARE)
+    # The calls of a descent lie too close together to stand in for the first design.
+    before = len(archive) if search.known is None else 0
+    while _goes_on(search) and (len(given) or len(archive) - before < variables + 2):
+        count = search.filled(max(wanted - len(archive) + before, 1)) - len(given)
+        design = np.vstack((given, exploration.latin_hypercube(archive, random, count)))
+        archive.evaluate(design)
+        given = given[:0]
+        if len(archive) < variables + 2 and archive.guide is not None and search.running:
+            descend(archive, archive.guide)
+    if _goes_on(search):
+        SurrogateRun(archive, random).search(patience)
 
 
 def descend(archive: Archive, start: Floats | None) -> None:
     """Make the first descent of sqp-de. Where f is undefined, the constraints lead the way."""
     search = replace(archive.search.untransformed(), start=start)
     search.show_constraints_where_undefined()
-    with quiet_and_repeatable():
-        run = PortfolioRun(scalings(search), 0, SqpDeParameters())
-        run.give_turn(FirstDescent, search.budget)
+    run = PortfolioRun(scalings(search), 0, SqpDeParameters())
+    run.give_turn(FirstDescent, search.budget)
 
 
 def _goes_on(search: Search) -> bool:

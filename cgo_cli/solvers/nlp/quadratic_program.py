@@ -1,0 +1,128 @@
+"""Small dense quadratic programs, solved by DAQP (Arnström, Bemporad and Axehill, 2022).
+
+Each has the constraints `normals @ d <= slack` and a box. The box is (2, variables): how far each
+variable may rise, and how far it may fall.
+"""
+
+from typing import Any, NamedTuple
+
+import daqp
+import numpy as np
+from numpy.typing import NDArray
+
+from cgo_cli.arrays import TINY, Floats, least, most
+from cgo_cli.child import apart
+
+ROUNDING = 1e-14
+LEAST_PIVOT = 3e-15  # for each variable, on a diagonal of ones: DAQP refuses a smaller one
+ELASTIC = 1e-4  # the weight of a step's length against the violation that it leaves
+CONFLICT = 1e-3  # of the worst violation: if the best step leaves more, the constraints conflict
+LONG_WORK = 1e9  # variables² × rows: a program then takes a second, and cannot be interrupted
+
+_SIGNS = np.array([[1.0], [-1.0]])
+_SOFT, _NOT_CONVEX, _FAILED = 8, -5, -1  # DAQP's codes
+
+
+class Solution(NamedTuple):
+    step: Floats
+    multipliers: Floats  # one for each constraint
+
+
+class QuadraticProgram:
+    """Minimises g·d + d·B d / 2, for any slack and box."""
+
+    def __init__(
+        self,
+        hessian: Floats,
+        gradient: Floats,
+        normals: Floats,
+        ridge: float,
+        guess: Floats | None = None,
+    ) -> None:
+        """B is the `hessian` plus `ridge` on its diagonal. `guess` is an earlier program's."""
+        self.guess = guess  # the latest multipliers, from whose active set the next solve starts
+        # Each variable is scaled to a curvature of 1, so that its unit cannot make B look singular.
+        roots = np.sqrt(np.abs(hessian.diagonal()) + ridge)
+        self._units = units = np.reciprocal(roots)
+        self._hessian = hessian * units * units[:, None]
+        self._hessian.reshape(-1)[:: len(units) + 1] = 1 + LEAST_PIVOT * len(units)
+        self._gradient, self._normals = gradient * units, normals * units
+        self._box_factors = _SIGNS * roots
+
+    def solve(self, slack: Floats, box: Floats) -> Solution | None:
+        """None if no step meets the constraints."""
+        count, ends = len(self._units), box * self._box_factors
+        step, multipliers, status = _solve(
+            self._normals, slack, ends, most(box), self._hessian, self._gradient, self.guess
+        )
+        if status == _NOT_CONVEX:  # by rounding in the updates of B
+            self._hessian = np.eye(count)
+            return self.solve(slack, box)
+        if status < 0:
+            return None
+        self.guess = multipliers
+        return Solution(step * self._units, multipliers[count:])
+
+
+def shortest_step(normals: Floats, slack: Floats, box: Floats) -> Floats | None:
+    """The shortest step that meets the constraints, if there is one."""
+    step, _, status = _solve(normals, slack, box * _SIGNS, -least(slack))
+    return step if status > 0 else None
+
+
+def least_violation_step(normals: Floats, slack: Floats, box: Floats) -> tuple[Floats, bool]:
+    """The step that leaves the least sum of squared violations, and whether it leaves any."""
+    count, size = box.shape[1], most(box)
+    kinds = np.zeros(count + len(slack), np.intc)
+    kinds[count:] = _SOFT
+    step, _, status = _solve(normals, slack, box * _SIGNS, size, kinds=kinds)
+    if status < 0 or not len(slack):
+        return np.zeros(count), True
+    return step, least(slack - normals.dot(step)) < CONFLICT * min(least(slack), -ROUNDING * size)
+
+
+def _solve_apart(*arguments: object, **settings: object) -> Any:
+    return apart(daqp.solve, *arguments, **settings)
+
+
+def _solve(
+    normals: Floats,
+    slack: Floats,
+    ends: Floats,
+    size: float,
+    hessian: Floats | None = None,
+    gradient: Floats | None = None,
+    guess: Floats | None = None,
+    kinds: NDArray[np.intc] | None = None,
+) -> tuple[Floats, Floats, int]:
+    """The step, the multipliers of the box and then of the constraints, and DAQP's status.
+
+    `ends` has the upper and the lower bounds, and `size` is about the length of the step. Without a
+    `hessian`, it is that length which is minimised.
+    """
+    count = ends.shape[1]
+    limits = np.empty((2, count + len(slack)))
+    limits[:, :count], limits[0, count:], limits[1, count:] = ends, slack, -np.inf
+    is_long = count * count * limits.shape[1] > LONG_WORK
+    solve = _solve_apart if is_long else daqp.solve
+    # DAQP's tolerances are absolute, and steps near an optimum are far below their defaults.
+    step, _, status, details = solve(
+        hessian,
+        gradient,
+        normals,
+        limits[0],
+        limits[1],
+        kinds,
+        primal_tol=ROUNDING * size,
+        dual_tol=0.0,
+        zero_tol=1e-60,
+        progress_tol=TINY,
+        sing_tol=ROUNDING,
+        eps_prox=0.0,
+        rho_soft=ELASTIC**2,
+        eq_reduction=-1,
+        dual_start=guess,
+    )
+    if status > 0 and not step.dot(step) < np.inf:
+        status = _FAILED
+    return step, details["lam"], status
