@@ -3,7 +3,6 @@
 Nothing depends on the budget until it runs short, so a longer run begins as a shorter one does.
 """
 
-from dataclasses import replace
 from pathlib import Path
 
 from cgo_cli.evaluation.search.search import Search
@@ -16,20 +15,18 @@ PATIENCE = 25  # calls for each variable
 
 def run_auto(search: Search, _: Parameters) -> None:
     # A model can follow no order in a permutation, and adds little to true gradients.
-    if search.variables <= MOST_MODELLED and not (search.permutations or search.gradients):
-        from cgo_cli.solvers.surrogate.archive import Archive
-        from cgo_cli.solvers.surrogate.schedule import descend, search_on_models
-
-        archive = Archive(search)
-        if search.start is not None and search.known is None:
-            descend(archive, search.untransformed().start)
-        search_on_models(archive, PATIENCE * (archive.variables + 2))
-        # A start would set the units of unbounded variables, which sqp-de is better at measuring.
-        is_bounded = search.untransformed().box is search.box
-        if is_bounded or search.start is not None:
-            search = replace(search.untransformed(), start=archive.best_point)
-    if search.running:
+    if search.variables > MOST_MODELLED or search.permutations or search.gradients:
         sqp_de.SOLVER.run(search, sqp_de.SOLVER.parameters())
+        return
+    from cgo_cli.solvers.surrogate.archive import Archive
+    from cgo_cli.solvers.surrogate.schedule import descend, hand_over, search_on_models
+
+    archive = Archive(search)
+    if search.start is not None and search.known is None:
+        descend(archive, search.untransformed().start)
+    search_on_models(archive, PATIENCE * (archive.variables + 2))
+    if search.running:
+        hand_over(search, archive)
 
 
 _HERE = Path(__file__)

@@ -43,6 +43,7 @@ class PortfolioRun:
         self.scalings, self.number, self.parameters = scalings, number, parameters
         self.scaling = scalings[0]
         self.search = search = self.scaling.batch.untransformed().subset([number])
+        search.show_constraints_where_undefined()
         self.random = search.random.generator(0)
         self.lower, self.upper = search.box.lower[:, 0, 0], search.box.upper[:, 0, 0]
         self.grid = Grid(search)

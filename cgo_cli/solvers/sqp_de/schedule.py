@@ -80,7 +80,6 @@ def affordable(run: PortfolioRun, length: int) -> int:
 
 def run_portfolio(search: Search, parameters: SqpDeParameters) -> None:
     """Follow each run's schedule. Runs that reach the same batched turn take it in one array."""
-    search.show_constraints_where_undefined()
     scaled = scalings(in_natural_units(search))
     runs = [PortfolioRun(scaled, number, parameters) for number in range(search.runs)]
     going = {run: schedule(run) for run in runs}

@@ -48,7 +48,16 @@ def run_surrogate(search: Search, _: Parameters) -> None:
         if not 0 < archive.variables <= MOST_VARIABLES:
             why = f"Models need 1 to {MOST_VARIABLES} free variables"
         search.note(f"{why}, so sqp-de takes over.")
-        run_portfolio(replace(search.untransformed(), start=archive.best_point), SqpDeParameters())
+        hand_over(search, archive)
+
+
+def hand_over(search: Search, archive: Archive) -> None:
+    """Let sqp-de go on from the best call."""
+    # A start would set the units of unbounded variables, which sqp-de is better at measuring.
+    is_bounded = search.untransformed().box is search.box
+    if is_bounded or search.start is not None:
+        search = replace(search.untransformed(), start=archive.best_point)
+    run_portfolio(search, SqpDeParameters())
 
 
 def search_on_models(archive: Archive, patience: int) -> None:
@@ -79,7 +88,6 @@ def search_on_models(archive: Archive, patience: int) -> None:
 def descend(archive: Archive, start: Floats | None) -> None:
     """Make the first descent of sqp-de. Where f is undefined, the constraints lead the way."""
     search = replace(archive.search.untransformed(), start=start)
-    search.show_constraints_where_undefined()
     run = PortfolioRun(scalings(search), 0, SqpDeParameters())
     run.give_turn(FirstDescent, search.budget)
 
@@ -100,7 +108,8 @@ class SurrogateRun:
         self._rival: TrustRegion | None = None
         self._polished: TrustRegion | None = None
         self._tried: list[Floats] = []  # where rivals began and ended
-        self._held: set[bytes] = set()  # the discrete values that local searches have had
+        # The discrete values that local searches have had.
+        self._held = {self._levels(archive.points[archive.best])}
         self._crossed: set[int] = set()  # calls at which kinks have been looked for
         self._spread = float(np.ptp(np.quantile(archive.values[:, 0], [0.0, 0.5])))
         self._local_gain, self._other_gain = self._spread / 10, self._spread / 50
@@ -194,6 +203,7 @@ class SurrogateRun:
         elif not self._home or far > self._home.radius:
             self._home = TrustRegion(archive, archive.best, self._random, far / 2)
         self._home.centre = archive.best
+        self._held.add(self._levels(archive.points[archive.best]))
         archive.search.report_multipliers(None)
 
     def _next_rival(self) -> TrustRegion:
@@ -212,7 +222,7 @@ class SurrogateRun:
         if len(neighbours):
             model = RbfModel(archive, best, FIRST_RADIUS, LOCAL)
             changed = neighbours[model.predict(neighbours)[:, 0].argmin()]
-            self._held.add(changed[archive.discrete].round(9).tobytes())
+            self._held.add(self._levels(changed))
             self._tried.append(changed)
             self._rival = Neighbour(archive, changed, self._random)
             return self._rival
@@ -229,9 +239,10 @@ class SurrogateRun:
             return np.empty((0, len(best)))
         steps = np.diag(archive.steps)[archive.steps > 0]
         points = archive.snapped(best + np.vstack((steps, -steps)))
-        self._held.add(best[archive.discrete].round(9).tobytes())
-        levels = points[:, archive.discrete].round(9)
-        return points[[each.tobytes() not in self._held for each in levels]]
+        return points[[self._levels(point) not in self._held for point in points]]
+
+    def _levels(self, point: Floats) -> bytes:
+        return point[self._archive.discrete].round(9).tobytes()
 
     def _cross_kinks(self) -> None:
         """Smooth models creep where a constraint is the largest of many."""
