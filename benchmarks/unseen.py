@@ -15,7 +15,6 @@ import time
 from pathlib import Path
 
 import click
-import loky
 from unseen_sets import ROOT, SETS
 
 from cgo_cli.evaluation.monitor import Monitor
@@ -24,7 +23,7 @@ from cgo_cli.evaluation.search.outcome import RunSettings
 from cgo_cli.files.saving import holding_lock
 from cgo_cli.solvers.registry import DEFAULT_SOLVER, load_solver
 from cgo_cli.solvers.sqp_de import schedule
-from cgo_cli.workers import one_blas_thread
+from cgo_cli.workers import parallel_map
 
 COLUMNS = ("set", "solver", "problem", "set_aside", "seed", "solved", "f", "feasible")
 COLUMNS += ("evaluations", "stop_reason")
@@ -48,8 +47,9 @@ def run(task: tuple[str, int, int], name: str, seconds: float, without: str) -> 
     if without:
         leave_out(without)
     limit = Monitor(deadline=time.monotonic() + (seconds or math.inf))
-    with one_blas_thread():
-        (found,) = run_batch(problem, solver, solver.parameters(), settings, [seed], limit)
+    (found,) = run_batch(problem, solver, solver.parameters(), settings, [seed], limit)
+    if found.message:
+        raise RuntimeError(f"{problem.name}, seed {seed}: {found.message}")
     solved, aside = problems.solved(problem, found), problems.set_aside(place)
     figures = int(solved), f"{found.f:.10g}", int(found.feasible), found.evaluations
     shown = f"{name} without {without}" if without else name
@@ -72,7 +72,7 @@ def store(rows: list[list[object]], path: Path) -> None:
 @click.option("--seed", "first", default=1, show_default=True, help="The first run's.")
 @click.option("--seconds", type=float, help="A limit on each run's time.")
 @click.option("--without", default="", metavar="PART", help="Leave out a part of sqp-de.")
-@click.option("--workers", default=loky.cpu_count())
+@click.option("--workers", type=int)
 @click.option("--out", type=Path, default=ROOT / "results/reference/unseen.csv")
 def main(
     labels: list[str],
@@ -81,15 +81,14 @@ def main(
     first: int,
     seconds: float,
     without: str,
-    workers: int,
+    workers: int | None,
     out: Path,
 ) -> None:
     work = functools.partial(run, name=solver, seconds=seconds, without=without)
     for label in labels:
         places = range(len(SETS[label].names()))
         tasks = [(label, place, seed) for place in places for seed in range(first, first + runs)]
-        with loky.ProcessPoolExecutor(workers) as pool:
-            rows = list(pool.map(work, tasks))
+        rows = list(parallel_map(work, tasks, workers))
         store(rows, out)
         click.echo(f"{label}: {sum(row[5] for row in rows)} of {len(rows)} runs solved")
 

@@ -1,6 +1,7 @@
 """The problem near one point, and the steps that it suggests within a trust region."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,10 +13,11 @@ from cgo_cli.solvers.nlp.quadratic_program import QuadraticProgram, Solution, le
 from cgo_cli.solvers.nlp.restoration import Constraints
 
 # In scaled units: a variable's is its range, and a function's is the norm of its gradient.
-# Times 1 / radius. The first keeps a program strictly convex. With so little, rounding can make it
-# seem to have no solution, and then the second is tried.
-CURVATURES = 1e-9, 1e-4
 INTERIOR = 1e-11  # of the radius, added to each constraint, so that a narrow band is not empty
+# What is added to the curvature, over the radius, and to each slack, times the radius. The first
+# keeps a program strictly convex. The others are tried in turn if it seems to have no solution
+# although the constraints can be met, as happens where they are nearly dependent.
+EASINGS = (1e-9, 0.0), (1e-4, 0.0), (1e-4, 1e-7), (1e-4, 1e-5)
 PENALTY = 2.0  # ρ of the augmented Lagrangian, times the multipliers' norm if that is larger
 SHORT = 0.2  # of the violation: a step that leaves more may be doubled
 TO_BOUNDARY = 0.99  # of a step that ignores f, and ends where f is undefined
@@ -137,23 +139,27 @@ class QuadraticModel:
         self, slack: Floats, box: Floats, radius: float
     ) -> tuple[QuadraticProgram | None, Solution]:
         """The program and its solution, or else None and the step of least violation."""
-        if not self.in_conflict and (found := self._solve_with(CURVATURES[0] / radius, slack, box)):
-            return found
-        step, self.in_conflict = least_violation_step(self._gradients, slack, box)
+        easings: Sequence[tuple[float, float]] = EASINGS
         if not self.in_conflict:
-            for curvature in CURVATURES:
-                if found := self._solve_with(curvature / radius, slack, box):
-                    return found
+            if found := self._solve_eased(slack, box, radius, easings[:1]):
+                return found
+            easings = easings[1:]
+        step, self.in_conflict = least_violation_step(self._gradients, slack, box)
+        if not self.in_conflict and (found := self._solve_eased(slack, box, radius, easings)):
+            return found
         return None, Solution(step, np.zeros(len(slack)))
 
-    def _solve_with(
-        self, ridge: float, slack: Floats, box: Floats
+    def _solve_eased(
+        self, slack: Floats, box: Floats, radius: float, easings: Sequence[tuple[float, float]]
     ) -> tuple[QuadraticProgram, Solution] | None:
-        program = QuadraticProgram(
-            self._hessian, self._gradient, self._gradients, ridge, self.guess
-        )
-        found, self.guess = program.solve(slack, box), program.guess
-        return found and (program, found)
+        for curvature, margin in easings:
+            program = QuadraticProgram(
+                self._hessian, self._gradient, self._gradients, curvature / radius, self.guess
+            )
+            if found := program.solve(slack + margin * radius if margin else slack, box):
+                self.guess = program.guess
+                return program, found
+        return None
 
     def _try(self, best: Step, step: Floats, merit: "_Merit") -> tuple[bool, Floats]:
         """Move `best` to the step's end if that gains more. Also return the excess there."""

@@ -8,19 +8,19 @@ from typing import Any, NamedTuple
 
 import daqp
 import numpy as np
-from numpy.typing import NDArray
 
-from cgo_cli.arrays import TINY, Floats, least, most
+from cgo_cli.arrays import TINY, ZERO, Floats, least, most
 from cgo_cli.child import apart
 
 ROUNDING = 1e-14
 LEAST_PIVOT = 3e-15  # for each variable, on a diagonal of ones: DAQP refuses a smaller one
 ELASTIC = 1e-4  # the weight of a step's length against the violation that it leaves
-CONFLICT = 1e-3  # of the worst violation: if the best step leaves more, the constraints conflict
+# The constraints conflict if a step must leave these shares of the worst violation and of the box.
+CONFLICT, LEAST_CONFLICT = 1e-3, 1e-9
 LONG_WORK = 1e9  # variables² × rows: a program then takes a second, and cannot be interrupted
 
 _SIGNS = np.array([[1.0], [-1.0]])
-_SOFT, _NOT_CONVEX, _FAILED = 8, -5, -1  # DAQP's codes
+_NOT_CONVEX, _FAILED = -5, -1  # DAQP's codes
 
 
 class Solution(NamedTuple):
@@ -71,14 +71,24 @@ def shortest_step(normals: Floats, slack: Floats, box: Floats) -> Floats | None:
 
 
 def least_violation_step(normals: Floats, slack: Floats, box: Floats) -> tuple[Floats, bool]:
-    """The step that leaves the least sum of squared violations, and whether it leaves any."""
+    """The step that leaves the least sum of squared violations, and whether it leaves any.
+
+    The constraints that are met stay so, unless rounding makes that look impossible. Each of the
+    others gets an elastic variable. DAQP's own soft constraints would do the same, but in its
+    release 0.11 they can overrun its memory.
+    """
     count, size = box.shape[1], most(box)
-    kinds = np.zeros(count + len(slack), np.intc)
-    kinds[count:] = _SOFT
-    step, _, status = _solve(normals, slack, box * _SIGNS, size, kinds=kinds)
-    if status < 0 or not len(slack):
-        return np.zeros(count), True
-    return step, least(slack - normals.dot(step)) < CONFLICT * min(least(slack), -ROUNDING * size)
+    near = (slack < size * np.add.reduce(np.abs(normals), 1)).nonzero()[0]  # the rest cannot bind
+    normals, slack = normals.take(near, 0), slack.take(near)
+    for elastic in ((slack < ZERO).nonzero()[0], np.arange(len(slack))):
+        widened = np.zeros((len(slack), count + len(elastic)))
+        widened[:, :count] = normals
+        widened[elastic, count + np.arange(len(elastic))] = -ELASTIC
+        step, _, status = _solve(widened, slack, box * _SIGNS, size)
+        if status > 0:
+            left = ELASTIC * most(step[count:]) if len(elastic) else 0.0
+            return step[:count], left > LEAST_CONFLICT * size and left > -CONFLICT * least(slack)
+    return np.zeros(count), True
 
 
 def _solve_apart(*arguments: object, **settings: object) -> Any:
@@ -93,17 +103,16 @@ def _solve(
     hessian: Floats | None = None,
     gradient: Floats | None = None,
     guess: Floats | None = None,
-    kinds: NDArray[np.intc] | None = None,
 ) -> tuple[Floats, Floats, int]:
     """The step, the multipliers of the box and then of the constraints, and DAQP's status.
 
-    `ends` has the upper and the lower bounds, and `size` is about the length of the step. Without a
-    `hessian`, it is that length which is minimised.
+    `ends` has the upper and the lower bounds of the first variables, and `size` is about the length
+    of the step. Without a `hessian`, it is that length which is minimised.
     """
     count = ends.shape[1]
     limits = np.empty((2, count + len(slack)))
     limits[:, :count], limits[0, count:], limits[1, count:] = ends, slack, -np.inf
-    is_long = count * count * limits.shape[1] > LONG_WORK
+    is_long = normals.shape[1] ** 2 * limits.shape[1] > LONG_WORK
     solve = _solve_apart if is_long else daqp.solve
     # DAQP's tolerances are absolute, and steps near an optimum are far below their defaults.
     step, _, status, details = solve(
@@ -112,14 +121,12 @@ def _solve(
         normals,
         limits[0],
         limits[1],
-        kinds,
         primal_tol=ROUNDING * size,
         dual_tol=0.0,
         zero_tol=1e-60,
         progress_tol=TINY,
         sing_tol=ROUNDING,
         eps_prox=0.0,
-        rho_soft=ELASTIC**2,
         eq_reduction=-1,
         dual_start=guess,
     )
