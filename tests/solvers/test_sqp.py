@@ -116,6 +116,14 @@ def test_the_way_to_the_constraints_stops_short_of_a_pole():
     assert np.median([run.evaluations for run in runs]) <= 150
 
 
+def test_two_circles_on_one_spot_come_apart():
+    def apart(x):
+        return 1 - (x[0] - x[2]) ** 2 - (x[1] - x[3]) ** 2
+
+    _, run = search_from(Problem(sum, [(0, 4)] * 4, inequalities=[apart]), [4] * 4)
+    assert run.feasible
+
+
 def test_an_undefined_start_costs_one_evaluation():
     descent, run = search_from(Problem(lambda x: np.sqrt(x[0]), [(-1, 1)]), [-0.5])
     assert (run.evaluations, descent.value) == (1, np.inf)

@@ -20,6 +20,7 @@ INTERIOR = 1e-11  # of the radius, added to each constraint, so that a narrow ba
 EASINGS = (1e-9, 0.0), (1e-4, 0.0), (1e-4, 1e-7), (1e-4, 1e-5)
 PENALTY = 2.0  # ρ of the augmented Lagrangian, times the multipliers' norm if that is larger
 SHORT = 0.2  # of the violation: a step that leaves more may be doubled
+VANISHING = 1e3  # a distance from the constraints at which a gradient must be next to 0
 TO_BOUNDARY = 0.99  # of a step that ignores f, and ends where f is undefined
 CORRECTIONS = 3  # of second order, for one step
 ULPS = 4  # the rounding of f
@@ -147,6 +148,9 @@ class QuadraticModel:
         step, self.in_conflict = least_violation_step(self._gradients, slack, box)
         if not self.in_conflict and (found := self._solve_eased(slack, box, radius, easings)):
             return found
+        # Two circles on one spot would move as one for ever, so each variable goes its own share.
+        if self.distance > VANISHING:
+            step *= np.linspace(1.0, 0.5, len(step))
         return None, Solution(step, np.zeros(len(slack)))
 
     def _solve_eased(

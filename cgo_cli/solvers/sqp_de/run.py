@@ -22,9 +22,9 @@ from cgo_cli.solvers.sqp_de.variables import Grid, Scaling
 # The first step of a descent, as a share of the box: to stay in its valley, or to go anywhere.
 NEAR, FAR = 0.05, 1.0
 SHARP_PATIENCE = 6  # more iterations for each variable
-# Effort is a count that stands for the time that models take, in about milliseconds. A step of SQP
+# Effort is a count that stands for the time that models take, where a step of SQP has about 1. That
 # takes as long as dozens of DE's evaluations of a formula, so a run gets a limited number.
-FREE_EFFORT, EVALUATIONS_PER_EFFORT = 600, 200
+FREE_EFFORT, EVALUATIONS_PER_EFFORT = 1_000, 500
 PROGRAM_EFFORT, ENTRIES_PER_EFFORT = 0.8, 2_000  # of a quadratic program, and of its matrices
 
 Owned = TypeVar("Owned")
