@@ -14,11 +14,11 @@ from pathlib import Path
 import click
 import expensive_peers
 import expensive_problems
-import loky
 import numpy as np
 
 import cgo_cli
 from cgo_cli.problems.suites.coco import TARGETS
+from cgo_cli.workers import parallel_map
 
 FOLDER = Path(__file__).parents[1] / "tests/data/expensive"
 SETS = {
@@ -77,27 +77,26 @@ def figure(
 @click.option("--calls", type=int, help="[default: 200, or the set's own]")
 @click.option("--seconds", type=float, help="A limit on each run's time.")
 @click.option("--every", default=1, help="Take only every so many problems.")
-@click.option("--workers", default=loky.cpu_count())
+@click.option("--workers", type=int)
 def main(labels, solvers, runs, seed, calls, seconds, every, workers) -> None:
     click.echo(" " * 30 + "".join(f"{solver:>14}" for solver in solvers))
-    with loky.ProcessPoolExecutor(workers) as pool:
-        for label in labels:
-            names, columns = SETS[label][::every], []
-            tasks = [(name, each) for name in names for each in range(seed, seed + runs)]
-            for solver in solvers:
-                budget = calls or CALLS.get(label, 200)
-                work = functools.partial(
-                    figure, label=label, solver=solver, calls=budget, seconds=seconds
-                )
-                columns.append(np.reshape(list(pool.map(work, tasks)), (len(names), runs)))
-            medians = np.sort(columns, axis=2)[:, :, runs // 2].T
-            rows = (
-                [(label, medians.mean(axis=0))]
-                if label.startswith("bbob")
-                else zip(names, medians, strict=True)
+    for label in labels:
+        names, columns = SETS[label][::every], []
+        tasks = [(name, each) for name in names for each in range(seed, seed + runs)]
+        for solver in solvers:
+            budget = calls or CALLS.get(label, 200)
+            work = functools.partial(
+                figure, label=label, solver=solver, calls=budget, seconds=seconds
             )
-            for name, row in rows:
-                click.echo(f"{name:30}" + "".join(f"{each:14.7g}" for each in row))
+            columns.append(np.reshape(list(parallel_map(work, tasks, workers)), (len(names), runs)))
+        medians = np.sort(columns, axis=2)[:, :, runs // 2].T
+        rows = (
+            [(label, medians.mean(axis=0))]
+            if label.startswith("bbob")
+            else zip(names, medians, strict=True)
+        )
+        for name, row in rows:
+            click.echo(f"{name:30}" + "".join(f"{each:14.7g}" for each in row))
 
 
 if __name__ == "__main__":

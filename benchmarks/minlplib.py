@@ -17,7 +17,6 @@ import time
 from pathlib import Path
 
 import click
-import loky
 
 import cgo_cli
 from cgo_cli.evaluation.formula_access import formulation_of
@@ -25,6 +24,7 @@ from cgo_cli.structured.backends import Backends
 from cgo_cli.structured.messages import TOLERANCE, Limits
 from cgo_cli.structured.scip import Scip
 from cgo_cli.structured.translation.model import Untranslatable
+from cgo_cli.workers import parallel_map
 
 SETS = {"small": ("problems", "index.csv"), "mid": ("mid", "mid.csv")}
 HALVES = {"all": slice(None), "tuning": slice(0, None, 2), "held-out": slice(1, None, 2)}
@@ -63,19 +63,18 @@ def run(path: Path, best: float, seconds: float | None, scip: bool, seed: int) -
 @click.option("--half", type=click.Choice(list(HALVES)), default="all")
 @click.option("--scip", is_flag=True, help="Run SCIP alone.")
 @click.option("--seed", default=1)
-@click.option("--workers", default=loky.cpu_count())
-def main(size: str, names: tuple[str, ...], half: str, workers: int, **settings: object) -> None:
+@click.option("--workers", type=int)
+def main(
+    size: str, names: tuple[str, ...], half: str, workers: int | None, **settings: object
+) -> None:
     folder, index = (Path(os.environ["MINLPLIB"], name) for name in SETS[size])
     rows = list(csv.DictReader(index.read_text("utf-8").splitlines()))[HALVES[half]]
     rows = [row for row in rows if row["name"] in names or not names]
-    paths, errors = [folder / f"{row['name']}.yaml" for row in rows], []
-    with loky.ProcessPoolExecutor(workers) as pool:
-        bests = [float(row["f_best"]) for row in rows]
-        for name, error, seconds, ending in pool.map(
-            functools.partial(run, **settings), paths, bests
-        ):
-            errors.append(error)
-            click.echo(f"{name:24} error {error:9.2g} {seconds:6.1f} s  {ending}")
+    tasks, errors = [(folder / f"{row['name']}.yaml", float(row["f_best"])) for row in rows], []
+    work = functools.partial(run, **settings)
+    for name, error, seconds, ending in parallel_map(work, tasks, workers):
+        errors.append(error)
+        click.echo(f"{name:24} error {error:9.2g} {seconds:6.1f} s  {ending}")
     solved, feasible = sum(each <= 1e-4 for each in errors), sum(each < math.inf for each in errors)
     click.echo(f"Of {len(errors)}: {solved} solved, {feasible} feasible.")
 

@@ -7,6 +7,7 @@ from threadpoolctl import threadpool_limits
 from cgo_cli import Problem, load_problem, solve
 from cgo_cli.evaluation.evaluator import Evaluator
 from cgo_cli.evaluation.search.outcome import RunSettings
+from cgo_cli.solvers.nlp.bundle import descend_over_kinks
 from cgo_cli.solvers.nlp.probe import Probe
 from cgo_cli.solvers.nlp.quadratic_model import QuadraticModel
 from cgo_cli.solvers.nlp.restoration import Constraints
@@ -187,3 +188,19 @@ def test_a_step_along_a_circle_is_bent_back_onto_it():
         )
     assert trial.gain > 0
     assert abs(trial.x @ trial.x - 1) < 0.02
+
+
+@pytest.mark.parametrize(
+    ("function", "descends"),
+    [
+        (lambda x: (-np.cos(300 * x).sum(), [x[0] - 2]), False),  # a small smooth ripple in f
+        (lambda x: (-x.sum(), [max(x)]), True),
+    ],
+)
+def test_only_a_kink_of_a_constraint_starts_a_descent_over_kinks(function, descends):
+    problem = Problem(function, [(-0.5, 0.5)] * 2, inequalities=1)
+    search = Evaluator(problem, RunSettings(99, 1e-4, 1e-4), [1]).search()
+    ends = np.full(2, 0.5)
+    probe = Probe(search, search.evaluate(np.zeros((2, 1, 1))), -ends, ends, 99)
+    descend_over_kinks(probe, np.random.default_rng(0))
+    assert (probe.gradients > 0) == descends

@@ -69,7 +69,10 @@ def descend_over_kinks(probe: Probe, random: np.random.Generator) -> None:
 
 
 def _has_kink(probe: Probe, random: np.random.Generator) -> bool:
-    """Whether f, or a constraint that binds, bends sharply at the start."""
+    """Whether a constraint that binds bends sharply at the start.
+
+    f is not asked: at the bottom of a small smooth ripple, it would pass for a kink.
+    """
     x, here = probe.start, probe.values(probe.start)
     direction = probe.width * random.uniform(0.5, 1, len(x)) * random.choice([-1, 1], len(x))
     direction[np.minimum(x - probe.lower, probe.upper - x) < SPANS.max() * probe.width] = 0.0
@@ -79,8 +82,8 @@ def _has_kink(probe: Probe, random: np.random.Generator) -> bool:
     near, far = np.abs(rises[:, ::2] + rises[:, 1::2]).T
     sharp = (KINKED[0] * far < near) & (near < KINKED[1] * far)
     sharp &= near > LEAST_BEND * np.abs(rises[:, 0] - rises[:, 1])
-    sharp[1:] &= here[1:] + rises[1:].max(axis=1) > 0
-    return bool(sharp.any())
+    binds = here + rises.max(axis=1) > 0
+    return bool((sharp & binds)[1:].any())
 
 
 def _best_step(probe: Probe, known: list[Floats], radius: float, margins: Floats) -> _Step | None:
