@@ -43,7 +43,8 @@ def scip_alone(problem: cgo_cli.Problem, seconds: float) -> tuple[float | None, 
     return sign * translation.unit * scip.model.getPrimalbound(), ending
 
 
-def run(path: Path, best: float, seconds: float | None, scip: bool, seed: int) -> tuple:
+def run(task: tuple[Path, float], seconds: float | None, scip: bool, seed: int) -> tuple:
+    path, best = task
     problem, began = cgo_cli.load_problem(path), time.monotonic()
     if scip:
         f, ending = scip_alone(problem, seconds or math.inf)

@@ -193,7 +193,7 @@ def test_a_step_along_a_circle_is_bent_back_onto_it():
 @pytest.mark.parametrize(
     ("function", "descends"),
     [
-        (lambda x: (-np.cos(300 * x).sum(), [x[0] - 2]), False),  # a small smooth ripple in f
+        (lambda x: (-np.cos(250 * x).sum(), [x[0] - 2]), False),  # a small smooth ripple in f
         (lambda x: (-x.sum(), [max(x)]), True),
     ],
 )
