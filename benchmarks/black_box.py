@@ -81,12 +81,15 @@ def improvements(task: tuple[str, str, int], calls: int) -> list[tuple[float, fl
     problem, found, count = cgo_cli.load_problem(name), [], 0
     size, first = len(problem.space), 1 + problem.inequalities
 
+    lower, upper = np.array([(each.lower, each.upper) for each in problem.space.variables]).T
+
     def black_box(x):
         nonlocal count
         count += 1
         values = problem.values(x[:, None])[:, 0]
         f, g, h = values[0], values[1:first], values[first:]
-        met = np.isfinite(values).all() and np.append(g, np.abs(h)).max() <= MET
+        outside = np.append(lower - x, x - upper)  # COBYLA does not keep to the bounds
+        met = np.isfinite(values).all() and np.concatenate((g, np.abs(h), outside)).max() <= MET
         if met and (not found or f < found[-1][1]):
             found.append((count / size, float(f)))
         return f, g, h
@@ -96,7 +99,7 @@ def improvements(task: tuple[str, str, int], calls: int) -> list[tuple[float, fl
         return found
     wrapped = cgo_cli.Problem(
         black_box,
-        [(each.lower, each.upper) for each in problem.space.variables],
+        list(zip(lower.tolist(), upper.tolist(), strict=True)),
         inequalities=problem.inequalities,
         equalities=problem.equalities,
         start=problem.start,

@@ -124,6 +124,18 @@ def test_merits_and_selection(alike, seed):
     alike(work)
 
 
+@pytest.mark.parametrize("share", [0.1, 0.9])
+def test_some_points_of_some_runs(alike, share):
+    def work():
+        random, referee = np.random.default_rng(1), evaluator("g08")
+        search = referee.search().subset([0, 2])
+        found = search.evaluate(awkward(random, 2, 2, 30), random.random((2, 30)) < share)
+        assert referee.budget.used[1] == 0
+        return found.data[:-1].tolist(), referee.outcomes()
+
+    alike(work)
+
+
 @pytest.mark.parametrize("name", OWN_SOLVERS)
 @pytest.mark.parametrize("problem", ["g05", "g14", "pressure-vessel"])
 def test_whole_runs(alike, name, problem):

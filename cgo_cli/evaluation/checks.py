@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cgo_cli.arrays import Floats
+from cgo_cli.arrays import Floats, Integers
 from cgo_cli.evaluation.caller import Caller
 from cgo_cli.evaluation.evaluator import Evaluator
 from cgo_cli.evaluation.scoreboard import POINT_CHECKPOINTS, checkpoints
@@ -34,11 +34,11 @@ class Unboundedness:
         self._due = np.full(evaluator.best.f.shape, FAR)  # the size at which each run is tested
         self._unbounded: set[int] = set()
 
-    def observe(self, _: Population, runs: slice) -> None:
+    def observe(self, _: Population, runs: Integers) -> None:
         best = self._evaluator.best
-        sizes = np.abs(best.x[self._rows, runs]).max(axis=0)
+        sizes = np.abs(best.x[self._rows][:, runs]).max(axis=0)
         for row in ((sizes >= self._due[runs]) & (best.violation[runs] == 0)).nonzero()[0]:
-            run = runs.start + int(row)
+            run = runs.item(row)
             self._due[run] = FURTHER * sizes[row]
             if self._problem.formulas and run not in self._unbounded and self._runs_away(run):
                 self._unbounded.add(run)
@@ -63,7 +63,7 @@ class Unboundedness:
             ray = x.repeat(2, axis=1)
             # A power of 2 keeps the variables' ratios exact.
             ray[moved] *= 2 ** np.floor(np.log2((edges / x[moved, 0]).min())) * np.array([0.5, 1])
-            points = self._evaluator.evaluate(ray[:, None], None, slice(run, run + 1))
+            points = self._evaluator.evaluate(ray[:, None], None, np.array([run]))
             (inner, outer), share = points.f[0], points.violation[0, 1] / np.abs(ray[moved]).min()
             met = share == 0 or (len(moved) > 1 and CANCELLATION[0] < share < CANCELLATION[1])
             if met and outer <= f and inner - outer > max(LEAST_GAIN, 1e-12 * abs(outer)):

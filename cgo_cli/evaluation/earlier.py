@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cgo_cli import feasibility
-from cgo_cli.arrays import Floats, Mask
+from cgo_cli.arrays import Floats, Integers, Mask
 from cgo_cli.evaluation.search.outcome import Diagnostics, KnownDesigns, RunSettings
 from cgo_cli.evaluation.search.population import Population
 from cgo_cli.evaluation.search.search import Evaluate, Search
@@ -45,7 +45,7 @@ def with_known(
         earlier = np.concatenate((x[:, 0], values, [violation, violation]))[:, None, 1:]
         found = np.concatenate((found, earlier), axis=2)
 
-    def recall(evaluate: Evaluate, x: Floats, counted: Mask | None, runs: slice) -> Population:
+    def recall(evaluate: Evaluate, x: Floats, counted: Mask | None, runs: Integers) -> Population:
         """A solver that begins with its start does not pay for it again."""
         if unused and np.array_equal(x, (first := unused.pop()).x):
             return first

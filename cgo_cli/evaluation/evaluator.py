@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from cgo_cli import feasibility
-from cgo_cli.arrays import TINY, Floats, Integers, Mask, any_of, most
+from cgo_cli.arrays import INFINITY, TINY, Floats, Integers, Mask, any_of, most
 from cgo_cli.evaluation.caller import Caller, caller_for, spreadsheet_digits
 from cgo_cli.evaluation.monitor import Monitor, Progress
 from cgo_cli.evaluation.scoreboard import Scoreboard
@@ -33,7 +33,9 @@ from cgo_cli.problems.code.function import CodeModel
 from cgo_cli.problems.problem import Problem
 from cgo_cli.problems.tolerances import Rounding
 
-Observer = Callable[[Population, slice], None]
+LEAST_ON_TAPE = 0.3  # of a call's points: if fewer count, it is quicker to pick them out for numpy
+
+Observer = Callable[[Population, Integers], None]
 
 
 class Evaluator:
@@ -128,7 +130,7 @@ class Evaluator:
     def _changes_values(self) -> bool:
         return self._is_logged or self._equality_scales is not None
 
-    def _evaluate_for_solver(self, x: Floats, counted: Mask | None, runs: slice) -> Population:
+    def _evaluate_for_solver(self, x: Floats, counted: Mask | None, runs: Integers) -> Population:
         """The points have been scored before their values are changed for the solver."""
         points = self.evaluate(x, counted, runs)
         for observer in self.observers:
@@ -152,33 +154,34 @@ class Evaluator:
             return None
         return model.tape.bind(points) if model and model.tape else None
 
-    def evaluate(self, x: Floats, counted: Mask | None, runs: slice) -> Population:
-        shape, count = x.shape, runs.stop - runs.start
+    def evaluate(self, x: Floats, counted: Mask | None, runs: Integers) -> Population:
+        shape, count = x.shape, len(runs)
         if shape[:-1] != (self._variables, count):
             expected = f"({self._variables}, {count}, members)"
             raise ValueError(f"points must have the shape {expected}, not {x.shape}")
         members = shape[2]
         data = np.empty((self._variables + self._values + 2, count, members))
         points = Population(data, self._variables, self._inequalities)
-        affordable = self.budget.affords(runs, members)
+        if counted is not None and np.shape(counted) != (count, members):
+            counted = np.broadcast_to(counted, (count, members))
+        if not self.budget.affords(runs, members):
+            counted = np.ones((count, members), dtype=bool) if counted is None else counted
+            counted = counted & (counted.cumsum(axis=1) <= self.budget.allowance(runs)[:, None])
         if (
             engine.kernels
-            and affordable
-            and counted is None
             and self.caller is None  # which must see every point, to log it
+            and (counted is None or np.count_nonzero(counted) > LEAST_ON_TAPE * counted.size)
             and (tape := self._tape_for(count * members))
         ):
             x = np.ascontiguousarray(x, float)
-            if tape.run(engine.kernels.score_tape, x, data, self._tape_rules):
-                self._rank_undefined_last(points, None, runs)
-            self._record(points, None, runs)
+            any_undefined = tape.run(engine.kernels.score_tape, x, data, self._tape_rules)
+            if counted is not None:
+                np.copyto(data[self._variables :], INFINITY, where=~counted)
+            if any_undefined:
+                self._rank_undefined_last(points, counted, runs)
+            self._record(points, counted, runs)
             return points
         self._box_for(count, members).clip(x, points.x)
-        if counted is not None and np.shape(counted) != (count, members):
-            counted = np.broadcast_to(counted, (count, members))
-        if not affordable:
-            counted = np.ones((count, members), dtype=bool) if counted is None else counted
-            counted = counted & (counted.cumsum(axis=1) <= self.budget.allowance(runs)[:, None])
         if self.caller and members:
             self._call_with_care(self.caller, points, counted, runs)
         elif members:
@@ -206,7 +209,7 @@ class Evaluator:
                 values[:, chosen] = compact
 
     def _call_with_care(
-        self, caller: Caller, points: Population, counted: Mask | None, runs: slice
+        self, caller: Caller, points: Population, counted: Mask | None, runs: Integers
     ) -> None:
         """Such calls may be expensive, so the points finished before a crash or Ctrl-C are kept."""
         counted = np.ones(points.f.shape, dtype=bool) if counted is None else counted.copy()
@@ -225,7 +228,7 @@ class Evaluator:
         if self.usual_sizes is None and any_of(defined := points.violation < np.inf):
             self.usual_sizes = np.median(np.abs(points.values[:, defined]), axis=1)
 
-    def _judge(self, points: Population, counted: Mask | None, runs: slice) -> None:
+    def _judge(self, points: Population, counted: Mask | None, runs: Integers) -> None:
         """Derive the violations from the raw values."""
         if self._sign < 0:
             np.negative(points.f, points.f)
@@ -235,7 +238,7 @@ class Evaluator:
             self._rank_undefined_last(points, counted, runs)
         self._record(points, counted, runs)
 
-    def _record(self, points: Population, counted: Mask | None, runs: slice) -> None:
+    def _record(self, points: Population, counted: Mask | None, runs: Integers) -> None:
         """Charge the runs and score the points."""
         if self._rounding:
             self._allow_for_rounding(self._rounding, points)
@@ -260,14 +263,16 @@ class Evaluator:
             limits = self._inequalities, self._tolerance
             points.violation[near] = feasibility.violation(values, *limits)
 
-    def _rank_undefined_last(self, points: Population, counted: Mask | None, runs: slice) -> None:
+    def _rank_undefined_last(
+        self, points: Population, counted: Mask | None, runs: Integers
+    ) -> None:
         blank = points.violation == np.inf
         undefined = blank if counted is None else blank & counted
         self._undefined[runs] += undefined.sum(axis=1)
         if not self.budget.used[runs].all():
             # If a run never finds a defined point, its result is the first that it tried.
             for row in np.flatnonzero(undefined.any(axis=1) & (self.budget.used[runs] == 0)):
-                run = runs.start + int(row)
+                run = runs.item(row)
                 first = points.data[:, row, undefined[row].argmax()]
                 self._scoreboard.best.x[:, run, 0] = first[: self._variables]
                 self._first_values[run] = first[self._variables : VIOLATION].copy()

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from cgo_cli import feasibility
-from cgo_cli.arrays import Floats
+from cgo_cli.arrays import Floats, Integers
 from cgo_cli.evaluation.evaluator import Evaluator
 from cgo_cli.evaluation.measurements import (
     FEWEST_FINAL_CALLS,
@@ -55,7 +55,7 @@ class Shortlist:
         self._numbers = 0
         self._blocks: list[Floats] = []
 
-    def observe(self, points: Population, _: slice) -> None:
+    def observe(self, points: Population, _: Integers) -> None:
         data = points.data[:, 0]
         self._blocks.append(data[:MERIT, data[VIOLATION] < np.inf])
         self._numbers += data.size

@@ -58,14 +58,16 @@ class Scoreboard:
         self._all_feasible, self._unsuccessful = False, runs if known else 0
         self._ceiling = np.full((runs, 1), np.inf)  # the f that a better point must be under
 
-    def record(self, points: Population, used: Integers, counted: Mask | None, runs: slice) -> None:
+    def record(
+        self, points: Population, used: Integers, counted: Mask | None, runs: Integers
+    ) -> None:
         """Score the points of one call. `used` has every run's count after it."""
         self._until_due -= points.size
-        alone = runs.stop - (run := runs.start) == 1
+        alone, run = len(runs) == 1, runs.item(0)
         if used.item(run) >= self._due.item(run) if alone else self._until_due <= 0:
             self._trace(points, Counts(used[runs], points.size, counted), runs)
         if engine.kernels and not self._watched:
-            improved = engine.kernels.keep_best(points.data, self.best.data, run, points.variables)
+            improved = engine.kernels.keep_best(points.data, self.best.data, runs, points.variables)
             if improved and self._unsuccessful:
                 self._note_successes(points, Counts(used[runs], points.size, counted), runs)
             return
@@ -79,12 +81,11 @@ class Scoreboard:
         if hopeful:
             self._offer(points, Counts(used[runs], points.size, counted), runs, None)
 
-    def _trace(self, points: Population, counts: Counts, runs: slice) -> None:
+    def _trace(self, points: Population, counts: Counts, runs: Integers) -> None:
         """Note the best point as of each checkpoint that this call has passed."""
-        due = self._due[runs]
-        while np.count_nonzero(reached := counts.after >= due):
+        while np.count_nonzero(reached := counts.after >= (due := self._due[runs])):
             self._offer(points, counts, runs, counts.each() <= due[:, None])
-            for run in runs.start + reached.nonzero()[0]:
+            for run in runs[reached]:
                 count, trace = int(self._due[run]), self.traces[run]
                 trace.append(self.snapshot(run, count, self._keeps_x(count)))
                 self._due[run] = self._checkpoints[len(trace)]
@@ -106,7 +107,7 @@ class Scoreboard:
         return tuple(self._space.decode(self.best.x[:, run])[:, 0].tolist())
 
     def _offer(
-        self, points: Population, counts: Counts, runs: slice, eligible: Mask | None
+        self, points: Population, counts: Counts, runs: Integers, eligible: Mask | None
     ) -> None:
         violation, f, best = points.violation, points.f, self.best.data[:, runs, 0]
         if eligible is not None:
@@ -122,7 +123,7 @@ class Scoreboard:
             improved = beats(*found, best[VIOLATION], best[points.variables])
         if not (rows := improved.nonzero()[0]).size:
             return
-        best[:, rows] = points.data[:, rows, winners[rows]]
+        self.best.data[:, runs[rows], 0] = points.data[:, rows, winners[rows]]
         if not self._all_feasible:
             self._all_feasible = not self.best.violation.any()
             feasible_f = np.where(self.best.violation > 0, np.inf, self.best.f)
@@ -132,14 +133,14 @@ class Scoreboard:
         if not self._watched:
             return
         for row in rows:
-            run, count = runs.start + row, int(counts.each()[row, winners[row]])
+            run, count = runs.item(row), int(counts.each()[row, winners[row]])
             self.paths[run].append(self.snapshot(run, count, with_x=True))
 
-    def _note_successes(self, points: Population, counts: Counts, runs: slice) -> None:
+    def _note_successes(self, points: Population, counts: Counts, runs: Integers) -> None:
         first, tolerance, target = self.first_success[runs], self._success_tolerance, self._target
         if not any_of(near := self.best.f[runs, 0] - target <= tolerance):
             return
         for row in (near & (self.best.violation[runs, 0] == 0) & (first == 0)).nonzero()[0]:
             succeeds = (points.violation[row] == 0) & (points.f[row] - target <= tolerance)
-            first[row] = counts.each()[row, succeeds.argmax()]
+            self.first_success[runs[row]] = counts.each()[row, succeeds.argmax()]
             self._unsuccessful -= 1

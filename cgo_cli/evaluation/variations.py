@@ -19,7 +19,6 @@ RELATIVE_NOISE, FAILING_SHARE = 1e-3, 0.05
 LARGEST_POWER = 9  # units are powers of two within 1e-3 and 1e3, so that rescaling rounds nothing
 
 Random = np.random.Generator
-ALL = slice(None)
 
 
 class Variation:
@@ -34,6 +33,7 @@ class Variation:
         self.box, self.step, self.tolerance = true.box, true.step, true.equality_tolerance
         self.open_rows: Integers = problem.space.open_rows
         streams = true.random.branch(problem.name)
+        self.every_run = np.arange(true.runs)
         self.own = [streams.generator(run) for run in range(true.runs)]
         self.shared = Streams([0]).branch(problem.name, 0).generator(0)
         # The entries of a permutation have a common range, and stay next to each other.
@@ -45,14 +45,14 @@ class Variation:
     def draw(self) -> None:
         """Make the random choices that last for a whole run."""
 
-    def outward(self, y: Floats, runs: slice) -> Floats:
+    def outward(self, y: Floats, runs: Integers) -> Floats:
         """The true points. Both are (variables, runs, members)."""
         return y
 
     def inward(self, x: Floats) -> Floats:
         return x
 
-    def converted(self, values: Floats, runs: slice) -> Floats:
+    def converted(self, values: Floats, runs: Integers) -> Floats:
         """The rows f, g..., h... in the order and units that the solver sees."""
         return values
 
@@ -61,12 +61,12 @@ class Variation:
         return jacobian
 
     def evaluate(
-        self, evaluate: Evaluate, y: Floats, counted: Mask | None, runs: slice
+        self, evaluate: Evaluate, y: Floats, counted: Mask | None, runs: Integers
     ) -> Population:
         y = self.box.clip(y)
         return self.seen(evaluate(self.outward(y, runs), counted, runs), y, runs)
 
-    def seen(self, true: Population, y: Floats, runs: slice) -> Population:
+    def seen(self, true: Population, y: Floats, runs: Integers) -> Population:
         points = true.like(np.empty_like(true.data))
         points.x[:], points.values[:] = y, self.converted(true.values, runs)
         violation = feasibility.violation(points.values, true.inequalities, self.tolerance)
@@ -76,9 +76,11 @@ class Variation:
     def gradients(self, y: Floats) -> Floats | None:
         assert self.true.gradients
         point = self.box.clip(y[:, None, None])
-        if (jacobian := self.true.gradients(self.outward(point, ALL)[:, 0, 0])) is None:
+        if (jacobian := self.true.gradients(self.outward(point, self.every_run)[:, 0, 0])) is None:
             return None
-        return self.by_seen_variables(self.converted(jacobian[:, None], ALL)[:, 0], point)
+        return self.by_seen_variables(
+            self.converted(jacobian[:, None], self.every_run)[:, 0], point
+        )
 
 
 class OffCentre(Variation):
@@ -113,7 +115,7 @@ class OffCentre(Variation):
         distances: Floats = random.uniform(1, 2, shape) * random.choice([-1.0, 1.0], shape)
         return distances
 
-    def outward(self, y: Floats, runs: slice) -> Floats:
+    def outward(self, y: Floats, runs: Integers) -> Floats:
         t, true = (y - self.box.lower) / self.box.width, self.true.box
         stretched = true.place(t / (t + self._ratio[:, runs] * (1 - t)))
         x: Floats = np.where(self._stretched, stretched, y - self._shift[:, runs])
@@ -157,13 +159,13 @@ class Permuted(Variation):
         self._order, self._rows, self._sign = np.array(orders).T, np.array(rows).T, sign
         self._places = self._order.argsort(axis=0)
 
-    def outward(self, y: Floats, runs: slice) -> Floats:
+    def outward(self, y: Floats, runs: Integers) -> Floats:
         return _rows_by_run(self._sign * y + 0.0, self._places[:, runs])
 
     def inward(self, x: Floats) -> Floats:
         return self._sign * _rows_by_run(x, self._order)
 
-    def converted(self, values: Floats, runs: slice) -> Floats:
+    def converted(self, values: Floats, runs: Integers) -> Floats:
         return _rows_by_run(values, self._rows[:, runs])
 
     def by_seen_variables(self, jacobian: Floats, y: Floats) -> Floats:
@@ -194,13 +196,13 @@ class Rescaled(Variation):
         factors = [[*_factors(each, 1 + true.inequalities), *equalities] for each in self.own]
         self._factors: Floats = np.array(factors).T[..., None]
 
-    def outward(self, y: Floats, runs: slice) -> Floats:
+    def outward(self, y: Floats, runs: Integers) -> Floats:
         return y / self._units
 
     def inward(self, x: Floats) -> Floats:
         return x * self._units
 
-    def converted(self, values: Floats, runs: slice) -> Floats:
+    def converted(self, values: Floats, runs: Integers) -> Floats:
         return values * self._factors[:, runs]
 
     def by_seen_variables(self, jacobian: Floats, y: Floats) -> Floats:
@@ -219,13 +221,13 @@ class Noisy(Variation):
     """A run's k-th point gets the same errors, however the solver groups its points in calls."""
 
     def evaluate(
-        self, evaluate: Evaluate, y: Floats, counted: Mask | None, runs: slice
+        self, evaluate: Evaluate, y: Floats, counted: Mask | None, runs: Integers
     ) -> Population:
         points = evaluate(y, counted, runs)
         points = points.like(points.data.copy())
         counted = np.broadcast_to(True if counted is None else counted, points.f.shape)
-        counts = zip(self.own[runs], counted.sum(axis=1).tolist(), strict=True)
-        errors = [self.errors(random, count, len(points.values)) for random, count in counts]
+        counts = zip(runs.tolist(), counted.sum(axis=1).tolist(), strict=True)
+        errors = [self.errors(self.own[run], count, len(points.values)) for run, count in counts]
         values = points.values[:, counted] * (1 + np.concatenate(errors).T)
         points.values[:, counted] = np.where(np.isnan(values), np.inf, values)
         points.violation[:] = feasibility.violation(
@@ -268,12 +270,12 @@ def varied_search(
             step=variation.step.copy(),
             equality_tolerance=variation.tolerance,
             start=None if start is None else variation.inward(start[:, None, None])[:, 0, 0],
-            known=known and variation.seen(known, variation.inward(known.x), ALL),
+            known=known and variation.seen(known, variation.inward(known.x), variation.every_run),
             gradients=true.gradients and variation.gradients,
         ).transformed(variation.open_rows)
     finally:
         for run, each in enumerate(diagnostics):
             each.multipliers = None  # they are not those of the original problem
             if each.population is not None:
-                points = variation.outward(each.population[:, None], slice(run, run + 1))
+                points = variation.outward(each.population[:, None], np.array([run]))
                 each.population = points[:, 0]

@@ -77,11 +77,11 @@ class Run:
         """
         points, search = self._checked(x), self._search
         single = points.ndim == 1
-        found = search.evaluate(points[:, None, None] if single else points.T[:, None])
+        found = search.evaluate(points.reshape(-1, 1, 1) if single else points.T[:, None])
         if not search.running:
             raise RunOver
         if self._violations is not None:
-            self._remember(self._violations, np.atleast_2d(points), found.violation[0])
+            self._remember(self._violations, points, found.violation)
         if single:
             values, (g, h) = found.data.ravel(), self._rows
             return Values(found.f.item(), values[g], values[h], found.violation.item())
@@ -113,8 +113,11 @@ class Run:
             raise ValueError(f"x must have the shape {expected}, not {points.shape}")
         return points
 
-    def _remember(self, known: dict[bytes, float], rows: Floats, violations: Floats) -> None:
-        known.update(zip((row.tobytes() for row in rows), violations.tolist(), strict=True))
+    def _remember(self, known: dict[bytes, float], points: Floats, violations: Floats) -> None:
+        if points.ndim == 1:
+            known[points.tobytes()] = violations.item()
+        else:
+            known.update(zip((x.tobytes() for x in points), violations[0].tolist(), strict=True))
         if len(known) > MOST_REMEMBERED:  # it seems to show no population
             self._violations = None
 

@@ -90,25 +90,30 @@ class Budget:
         self.recorder = Recorder(runs, limit, watched)
         self.charged = 0  # no run has made more evaluations
 
-    def allowance(self, runs: slice) -> Integers:
+    def allowance(self, runs: Integers) -> Integers:
         """The evaluations that each run has left: none once it has stopped."""
         allowance = (self.usable - self.used) * self.going
         self.least_allowance = min(allowance.tolist())
         return allowance[runs]
 
-    def affords(self, runs: slice, members: int) -> bool:
+    def affords(self, runs: Integers, members: int) -> bool:
         """Whether each of the runs may evaluate so many points."""
         if self.least_allowance >= members:
             return True
-        if runs.stop - (run := runs.start) == 1:
+        if len(runs) == 1:
+            run = runs.item()
             return self.going.item(run) and self.used.item(run) + members <= self.usable
         return bool(min(self.allowance(runs).tolist()) >= members)
 
-    def charge(self, runs: slice, members: int, counted: Mask | None) -> None:
-        if counted is None and runs.stop - runs.start == 1:
-            self.used[runs.start] = self.used.item(runs.start) + members
+    def charge(self, runs: Integers, members: int, counted: Mask | None) -> None:
+        counts = members if counted is None else counted.sum(axis=1)
+        if counted is None and len(runs) == 1:
+            run = runs.item()
+            self.used[run] = self.used.item(run) + members
+        elif len(runs) == len(self.used):
+            self.used += counts
         else:
-            self.used[runs] += members if counted is None else counted.sum(axis=1)
+            self.used[runs] += counts
         self.least_allowance -= members
         self.charged += members
 

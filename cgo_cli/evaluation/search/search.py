@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,8 +15,8 @@ from cgo_cli.evaluation.search.outcome import ProofState
 from cgo_cli.evaluation.search.population import Population
 from cgo_cli.evaluation.search.streams import Streams
 
-# From points, which of them count, and a stretch of the batch's runs.
-Evaluate = Callable[[Floats, Mask | None, slice], Population]
+# From points, which of them count, and their runs' numbers in the batch.
+Evaluate = Callable[[Floats, Mask | None, Integers], Population]
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Search:
     @property
     def running(self) -> bool:
         """Whether any run may still evaluate."""
-        return self._budget.least_allowance > 0 or any(self._going.tolist())
+        return self._budget.least_allowance > 0 or any(self.active.tolist())
 
     def evaluate(self, x: Floats, counted: Mask | None = None) -> Population:
         """Evaluate the points at `counted` (runs, members), or all, as far as budgets allow.
@@ -79,12 +79,11 @@ class Search:
         Points are clipped to the box first. Those left out come back with values of +inf.
         """
         if self._transform is None:
-            span, rows = self._span
-            if self._islands == 1 and rows is None:
-                return self._evaluate(x, counted, span)
-            return self._evaluate_rows(x, counted)
+            if self._islands == 1:
+                return self._evaluate(x, counted, self._numbers)
+            return self._evaluate_islands(x, counted)
         inside = self.box.clip(x)
-        points = self._evaluate_rows(self._transform.outward(inside), counted)
+        points = self._evaluate_islands(self._transform.outward(inside), counted)
         points.x[:] = inside
         return points
 
@@ -107,7 +106,9 @@ class Search:
         """This untransformed search, with its continuous variables in these powers of two."""
         by, reach = units[:, None, None], np.abs([self.box.lower, self.box.upper]).max()
 
-        def rescale(evaluate: Evaluate, x: Floats, counted: Mask | None, runs: slice) -> Population:
+        def rescale(
+            evaluate: Evaluate, x: Floats, counted: Mask | None, runs: Integers
+        ) -> Population:
             points = evaluate(x * by, counted, runs)
             points.x[:] /= by
             return points
@@ -136,7 +137,7 @@ class Search:
         return x if self._transform is None else self._transform.inward(x)
 
     def wrapped(
-        self, wrapper: Callable[[Evaluate, Floats, Mask | None, slice], Population]
+        self, wrapper: Callable[[Evaluate, Floats, Mask | None, Integers], Population]
     ) -> "Search":
         """This search with its points going to `wrapper`, which is also given the old way."""
         return replace(self, _evaluate=partial(wrapper, self._evaluate))
@@ -145,19 +146,14 @@ class Search:
         """So many members, or the few more that take no longer."""
         return -(-members // self.parallel) * self.parallel
 
-    def _evaluate_rows(self, x: Floats, counted: Mask | None) -> Population:
-        span, rows = self._span
-        counted = None if counted is None else np.broadcast_to(counted, x.shape[1:])
-        shape = (span.stop - span.start, self._islands * x.shape[2])
-        if rows is None:
-            counted = None if counted is None else counted.reshape(shape)
-            data = self._evaluate(x.reshape(len(x), *shape), counted, span).data
-        else:  # the runs in between get points that do not count
-            spread, chosen = np.zeros((len(x), *shape)), np.zeros(shape, dtype=bool)
-            spread[:, rows] = x.reshape(len(x), len(rows), -1)
-            chosen[rows] = True if counted is None else counted.reshape(len(rows), -1)
-            data = self._evaluate(spread, chosen, span).data.take(rows, axis=1)
-        return Population(data.reshape(-1, *x.shape[1:]), self.variables, self.inequalities)
+    def _evaluate_islands(self, x: Floats, counted: Mask | None) -> Population:
+        """The evaluator sees the members of a run's islands in one row."""
+        runs = self._numbers[:: self._islands].copy()
+        shape = (len(runs), self._islands * x.shape[2])
+        if counted is not None:
+            counted = np.broadcast_to(counted, x.shape[1:]).reshape(shape)
+        points = self._evaluate(x.reshape(len(x), *shape), counted, runs)
+        return points.like(points.data.reshape(len(points.data), *x.shape[1:]))
 
     def excess(self, constraints: Floats) -> Floats:
         """How far each of the rows g..., h... is from being met."""
@@ -233,16 +229,3 @@ class Search:
 
     def _chosen(self, runs: Mask | bool) -> Integers:
         return self._numbers.compress(np.broadcast_to(runs, self.runs))
-
-    @property
-    def _going(self) -> Mask:
-        """As `active`, once for each run, and without a copy if it can."""
-        span, rows = self._span
-        return self._budget.going[span] if rows is None else self.active
-
-    @cached_property
-    def _span(self) -> tuple[slice, Integers | None]:
-        """The stretch of the batch that holds these runs, and their rows in it if it has gaps."""
-        numbers = self._numbers[:: self._islands]
-        span = slice(int(numbers[0]), int(numbers[-1]) + 1)
-        return span, None if span.stop - span.start == len(numbers) else numbers - span.start

@@ -148,11 +148,11 @@ def score_tape(tape: Integers, memory: Floats, x: Floats, data: Floats, rules: F
 
 
 @kernel
-def keep_best(data: Floats, best: Floats, first_run: int, f: int) -> bool:
+def keep_best(data: Floats, best: Floats, runs: Integers, f: int) -> bool:
     """Copy each run's best point of `data` to `best` if it is better. Say whether any was."""
     improved = False
     for run in range(data.shape[1]):
-        own, winner = first_run + run, -1
+        own, winner = runs[run], -1
         violation, value = best[-2, own, 0], best[f, own, 0]
         better = 0  # counting is vectorised, and most runs have no better point to look for
         for j in range(data.shape[2]):

@@ -126,7 +126,7 @@ class Archive:
         self.violations = np.append(self.violations, found.violation[0, defined])
 
     def _record(
-        self, evaluate: Evaluate, x: Floats, counted: Mask | None, runs: slice
+        self, evaluate: Evaluate, x: Floats, counted: Mask | None, runs: Integers
     ) -> Population:
         self._add(found := evaluate(x, counted, runs))
         return found
