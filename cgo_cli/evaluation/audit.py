@@ -28,7 +28,7 @@ UNBOUNDED_WARNING = (
 
 
 @dataclass(frozen=True)
-class Constraint:
+class ConstraintValue:
     """One constraint at one point. An equality that is met is active."""
 
     name: str
@@ -45,7 +45,7 @@ class Audit:
 
     x: tuple[float, ...]
     f: float
-    constraints: tuple[Constraint, ...]
+    constraints: tuple[ConstraintValue, ...]
     faults: tuple[str, ...]  # variables outside their bounds or off their grid
     violation: float
     equality_tolerance: float
@@ -117,7 +117,9 @@ def audit(
         value, equality = float(values[1 + row]), row >= problem.inequalities
         met = math.isfinite(value) and bool(excesses[row] == 0)
         near = equality or bool(-value <= ACTIVE_WITHIN * max(sizes[1 + row], 1))
-        constraints.append(Constraint(name, equality, value, not met, met and near, limits[row]))
+        constraints.append(
+            ConstraintValue(name, equality, value, not met, met and near, limits[row])
+        )
     f, gap = float(values[0]), None
     if problem.best_known is not None and math.isfinite(f):
         gap = feasibility.error(f, problem.best_known.f, problem.sense)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from cgo_cli.evaluation.audit import Audit, Constraint, audit, record_warning, values_at
+from cgo_cli.evaluation.audit import Audit, ConstraintValue, audit, record_warning, values_at
 from cgo_cli.feasibility import sign_of
 from cgo_cli.files.layout import counted, digits_needed
 from cgo_cli.problems.problem import Problem
@@ -249,7 +249,7 @@ def _audit(definition: Problem, problem: ProblemResults, run: RunRecord) -> Audi
     return audit(definition, run.x, values, problem.entry.tolerance)
 
 
-def _constraint(constraint: Constraint) -> Cell:
+def _constraint(constraint: ConstraintValue) -> Cell:
     cell = number(None if math.isnan(constraint.value) else constraint.value, 4)
     state = "violated" if constraint.violated else "active" if constraint.active else None
     return replace(cell, aside=words(state) if state else None)

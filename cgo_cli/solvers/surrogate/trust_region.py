@@ -25,13 +25,13 @@ ITERATIONS = 60
 LEAST_WEIGHT = 0.3  # in the same units
 
 
-class Step(NamedTuple):
+class ModelOptimum(NamedTuple):
     point: Floats
     weights: Floats  # of each constraint's excess in a merit function, from its multiplier
 
 
 class _Trial(NamedTuple):
-    step: Step
+    step: ModelOptimum
     model: RbfModel
 
 
@@ -80,7 +80,7 @@ class TrustRegion:
             if distance > (
                 1e-12 if archive.violations[self.centre] else SHORTEST_STEP * self.radius
             ):
-                self._trial = _Trial(Step(point, weights), model)
+                self._trial = _Trial(ModelOptimum(point, weights), model)
                 return point
             self._errors *= STANDSTILL**2
             self._trusted, self.radius = False, self.radius * STANDSTILL
@@ -163,7 +163,7 @@ class Neighbour(TrustRegion):
 
 def best_on_model(
     archive: Archive, model: RbfModel, start: Floats, reach: Floats, margins: Floats
-) -> Step:
+) -> ModelOptimum:
     """Search within `reach` of `start`, and keep inside each constraint by its margin.
 
     Discrete variables that may move are rounded, and the others then follow them.
@@ -177,7 +177,7 @@ def best_on_model(
 
 def _relaxed(
     archive: Archive, model: RbfModel, start: Floats, reach: Floats, margins: Floats
-) -> Step:
+) -> ModelOptimum:
     search, free = archive.search, np.flatnonzero(reach > 0)
     by, functions, first = reach[free], 1 + len(margins), 1 + search.inequalities
     limits = np.append(0.0, -margins)
@@ -231,4 +231,4 @@ def _relaxed(
         rows - 1, np.abs(getattr(found, "multipliers", 0 * signs)), functions - 1
     )
     weights = (2 * np.nan_to_num(multipliers) + LEAST_WEIGHT) * scales[0] / scales[1:]
-    return Step(moved(np.nan_to_num(found.x)).clip(0, 1), weights)
+    return ModelOptimum(moved(np.nan_to_num(found.x)).clip(0, 1), weights)
