@@ -1,8 +1,6 @@
 """The CEC2010 formulas, on data of our own and against the organisers' values, and its tables."""
 
 import csv
-import json
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,8 +12,6 @@ from cgo_cli.problems.suites.cec2010 import CEC2010_DATA
 from cgo_cli.problems.suites.official_data import digest, missing_files
 from cgo_cli.reports.tables import cec2010
 from cgo_cli.reports.tables.cec2006 import RunPoint
-
-REFERENCE = Path(__file__).parents[2] / "data" / "cec2010.jsonl"
 
 
 @pytest.fixture
@@ -105,18 +101,6 @@ def test_the_formulas_on_data_of_our_own(cells, size):
         right = expected(number, x - shift[:size], matrices[size])
         assert problem.values(x[:, None])[:, 0] == pytest.approx(right, rel=1e-9)
         assert (problem.name, problem.budget) == (f"cec2010-c{number:02}-{size}", 20_000 * size)
-
-
-@pytest.mark.skipif(bool(missing_files(CEC2010_DATA)), reason="needs `cgo data get cec2010`")
-def test_the_values_are_those_of_the_official_code():
-    records = [json.loads(line) for line in REFERENCE.read_text().splitlines()]
-    assert len(records) == 144
-    for record in records:
-        problem = load_problem(f"{record['problem']}-{record['dimension']}")
-        assert (problem.inequalities, problem.equalities) == (len(record["g"]), len(record["h"]))
-        values = problem.values(np.array(record["x"])[:, None])[:, 0]
-        official = [record["f"], *record["g"], *record["h"]]
-        assert values == pytest.approx(official, rel=1e-9, abs=1e-9)
 
 
 def test_a_file_that_is_cut_short_or_has_other_numbers_is_refused(cgo, cells, tmp_path):

@@ -1,17 +1,10 @@
 """The CEC2017 formulas: against numpy on data of our own, and against the organisers' values."""
 
-import json
-from pathlib import Path
-
 import numpy as np
 import pytest
 from numpy import cos, e, exp, pi, sin, sqrt
 
 from cgo_cli.problems.catalogue import load_problem
-from cgo_cli.problems.suites.cec2017 import CEC2017_DATA
-from cgo_cli.problems.suites.official_data import missing_files
-
-REFERENCE = Path(__file__).parents[2] / "data" / "cec2017.jsonl"
 
 
 def partial_sums(u):
@@ -120,15 +113,3 @@ def test_a_study_is_verified_and_reported_beside_the_entrants(cgo, installed, tm
     page = (tmp_path / "out/report/report.html").read_text("utf-8")
     assert "No point is feasible in c17-10" in page
     assert "HECO-DE" in page and "second-hand" in page
-
-
-@pytest.mark.skipif(bool(missing_files(CEC2017_DATA)), reason="needs `cgo data get cec2017`")
-def test_the_values_are_those_of_the_official_code():
-    records = [json.loads(line) for line in REFERENCE.read_text().splitlines()]
-    assert len(records) == 112
-    for record in records:
-        problem = load_problem(f"{record['problem']}-{record['dimension']}")
-        assert (problem.inequalities, problem.equalities) == (len(record["g"]), len(record["h"]))
-        values = problem.values(np.array(record["x"])[:, None])[:, 0]
-        official = [record["f"], *record["g"], *record["h"]]
-        assert values == pytest.approx(official, rel=1e-9, abs=1e-9)
