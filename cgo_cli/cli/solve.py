@@ -97,8 +97,9 @@ class _Terminal(Display):
     def _print(self, result: SolveResult, lines: str, remarks: str) -> None:
         if lines:
             click.echo(lines, self._stdout)
-        for note in result.notes if self._as_json else ():
-            click.echo(f"Note: {note}", err=True)
+        if self._as_json:
+            for note in result.notes:
+                click.echo(f"Note: {note}", err=True)
         if remarks:
             click.echo(remarks, err=True)
         for warning in result.warnings:

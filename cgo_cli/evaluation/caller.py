@@ -36,8 +36,9 @@ class Caller:
         keeps = problem.is_program or bool(log and log.keeps_all)
         self.reuses_answers = keeps and not problem.noisy
         self._known: dict[bytes, deque[Sequence[float]]] = defaultdict(deque)
-        for call in log.earlier if log else ():
-            self._known[(np.array(call.x) + 0.0).tobytes()].append(call.values)
+        if log:
+            for call in log.earlier:
+                self._known[(np.array(call.x) + 0.0).tobytes()].append(call.values)
         self._logged, self._recalled = set(self._known), set[bytes]()
         self.jacobians = OrderedDict[bytes, Floats]()  # of the latest points, by their bytes
         self.reused = self.reused_from_log = 0

@@ -18,7 +18,7 @@ FEWEST_FINAL_CALLS = 4
 
 POINTS_PER_TERM = 3
 MOST_TERMS = 500
-MISFIT, WEAK, STRONG = 1.2, 2.0, 20.0  # in standard deviations of the noise
+MISFIT, STRONG = 1.2, 20.0  # in standard deviations of the noise
 RESIZE = 1.6
 
 

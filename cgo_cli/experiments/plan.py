@@ -29,8 +29,7 @@ def versions() -> dict[str, str]:
     return {
         "cgo": __version__,
         "python": ".".join(platform.python_version_tuple()[:2]),
-        "numpy": version("numpy"),
-        "scipy": version("scipy"),
+        **{name: version(name) for name in ("numpy", "scipy", "daqp")},
         **{name: f"{package} {version(package)}" for name, package in _BUILT_INTO.items()},
     }
 

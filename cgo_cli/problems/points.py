@@ -128,9 +128,10 @@ def read_value(
 ) -> float:
     """A number, or the position from 1 of one of `labels`. Raises ValueError."""
     text = str(cell).strip()
-    for spelling in (str, str.casefold) if labels else ():
-        if spelling(text) in (spelt := [*map(spelling, labels or ())]):
-            return spelt.index(spelling(text)) + 1.0
+    if labels:
+        for spelling in (str, str.casefold):
+            if spelling(text) in (spelt := [*map(spelling, labels)]):
+                return spelt.index(spelling(text)) + 1.0
     try:
         return float(digits(text))
     except ValueError:

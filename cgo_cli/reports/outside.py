@@ -53,8 +53,8 @@ def aligned(table: Results, entries: Entries, runs: int | None, errors: bool) ->
             raise InputError(f"{quoted(name)} is a second spelling of {found[0]}.", table.path)
     errors |= table.holds_errors
     table.warnings += _check_kind(table, names, entries, errors)
-    for name in names.values() if errors else ():
-        if name in entries and entries[name].best_known is None:
+    for name in names.values():
+        if errors and name in entries and entries[name].best_known is None:
             cause = f"{name} has no best known value, so its error gives no objective."
             raise InputError(f"{cause} Leave it out.", table.path)
     if table.runs is not None:
@@ -97,8 +97,8 @@ def _run(run: RunRecord, entry: ProblemEntry | None, table: Results, errors: boo
 
 def _row(row: StatedRow, entry: ProblemEntry | None, errors: bool) -> StatedRow:
     figures = dict(row.figures)
-    for name in OBJECTIVES if entry and errors else ():
-        if entry and name in figures:
+    for name in OBJECTIVES:
+        if entry and errors and name in figures:
             figures[name] = figures[name]._replace(value=_value(figures[name].value, entry))
     return replace(row, problem=entry.name if entry else row.problem, figures=figures)
 
@@ -155,8 +155,9 @@ def _check_kind(
     figures = [
         (run.problem, run.error if table.holds_errors else run.f) for run in table.runs or []
     ]
-    for row in table.stated or [] if table.runs is None else []:
-        figures += [(row.problem, row.figures[n].value) for n in OBJECTIVES if n in row.figures]
+    if table.runs is None:
+        for row in table.stated or []:
+            figures += [(row.problem, row.figures[n].value) for n in OBJECTIVES if n in row.figures]
     right, wrong = [], []
     for name, figure in figures:
         entry = entries.get(names[name])

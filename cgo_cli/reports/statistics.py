@@ -112,10 +112,11 @@ def conditions(results: Results, problem: str, solver: str | None = None) -> Con
     budgets: set[float] = {run.budget for run in runs if run.budget != UNSTATED}
     tolerances = {run.equality_tolerance for run in runs} - {UNSTATED}
     sense = runs[0].sense if runs else None
-    for row in (results.stated or []) if not runs else []:
-        if row.problem == problem and solver in (None, row.solver):
-            sense = row.sense
-            budgets |= {row.figures["budget"].value} if "budget" in row.figures else set()
+    if not runs:
+        for row in results.stated or []:
+            if row.problem == problem and solver in (None, row.solver):
+                sense = row.sense
+                budgets |= {row.figures["budget"].value} if "budget" in row.figures else set()
     entry = results.entries.get(problem)
     if entry is None or results.manifest is None:
         return Conditions(None, sense, tuple(sorted(budgets)), tuple(sorted(tolerances)))

@@ -129,7 +129,9 @@ def remove_results(folder: Path, manifest: Manifest | None) -> None:
 
 def remove_copies(folder: Path, manifest: Manifest | None, kept: Collection[str] = ()) -> None:
     """Remove the copies of the manifest's problems, except the files named in `kept`."""
-    for problem in manifest.problems if manifest else []:
+    if manifest is None:
+        return
+    for problem in manifest.problems:
         if problem.copy_file and _COPY_NAME.fullmatch(problem.copy_file):
             for file in (folder / PROBLEMS_FOLDER).glob(f"{Path(problem.copy_file).stem}*"):
                 if _COPY_NAME.fullmatch(file.name) and file.name not in kept:

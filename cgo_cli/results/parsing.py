@@ -111,8 +111,9 @@ def run_roundings(table: Records, runs: list[RunRecord]) -> dict[tuple[str, str]
     ]
     precision = Precision(cell for _, cell in cells)
     found: dict[tuple[str, str], float] = {}
-    for key, cell in cells if precision.digits >= MACHINE_DIGITS else ():
-        found[key] = max(found.get(key, 0.0), precision.rounding(cell))
+    if precision.digits >= MACHINE_DIGITS:
+        for key, cell in cells:
+            found[key] = max(found.get(key, 0.0), precision.rounding(cell))
     return found
 
 

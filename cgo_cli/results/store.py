@@ -188,7 +188,9 @@ class Store:
 
     def _cut_tables(self) -> None:
         """Make batches of the runs that are only in the tables."""
-        for key, runs, _ in self._stored(self._old) if self._old else ():
+        if not self._old:
+            return
+        for key, runs, _ in self._stored(self._old):
             entries = self._entries.get(key, {})
             without_batch = {seed for seed, entry in entries.items() if entry.file is None}
             if chosen := [run for run in runs if run.seed in without_batch]:

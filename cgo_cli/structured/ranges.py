@@ -161,9 +161,10 @@ class Ranges:
         # A node in a branch that is not taken may be undefined, so it limits no operand.
         defined = set(self._formulation.outputs)
         for node in reversed(self._flat.nodes):
-            for operand, span in self._backward(node) if node in defined else ():
-                defined.add(operand)
-                self._narrow(operand, span)
+            if node in defined:
+                for operand, span in self._backward(node):
+                    defined.add(operand)
+                    self._narrow(operand, span)
         for node in self._flat.nodes:
             self._narrow(node, self._forward(node))
 

@@ -209,9 +209,11 @@ def _ranking_table(name: str, title: str, fields: Mapping[ProblemResults, Entrie
 def _sums(fields: Sequence[Entries]) -> list[Row]:
     everyone = list(dict.fromkeys(who for field in fields for who in field))
     shared = [field for field in fields if len(field) == len(everyone)]
+    if not shared:
+        return []
     entrants = [who for who in everyone if who[1] == PUBLISHED]
     rows = []
-    for who in everyone if shared else ():
+    for who in everyone:
         means = sum(rank(f[who].by_means, (each.by_means for each in f.values())) for f in shared)
         medians = sum(rank(f[who].by_median, (e.by_median for e in f.values())) for f in shared)
         figures = [len(shared), means, medians, means + medians]

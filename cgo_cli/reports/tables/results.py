@@ -123,12 +123,15 @@ def time_table(study: Study) -> ReportTable:
     }
     timed = study.without({*untimed, *study.quoted})
     problems, rows = timed.shared, []
-    for solver in timed.solvers if problems else []:
-        runs = [(problem, run) for problem in problems for run in problem.runs[solver]]
-        seconds = sum(problem.seconds[solver, run.seed] for problem, run in runs)
-        spent = 0 if solver in study.formula_readers else sum(run.evaluations for _, run in runs)
-        microseconds = 1e6 * seconds / spent if spent else None
-        rows.append([words(solver), _time(seconds), _time(microseconds)])
+    if problems:
+        for solver in timed.solvers:
+            runs = [(problem, run) for problem in problems for run in problem.runs[solver]]
+            seconds = sum(problem.seconds[solver, run.seed] for problem, run in runs)
+            spent = (
+                0 if solver in study.formula_readers else sum(run.evaluations for _, run in runs)
+            )
+            microseconds = 1e6 * seconds / spent if spent else None
+            rows.append([words(solver), _time(seconds), _time(microseconds)])
     notes = [
         f"The time of all a solver's runs on {counted(len(problems), 'problem')}, with that of the "
         "evaluations and of any start-up. It depends on the machine, on its load and on how many "

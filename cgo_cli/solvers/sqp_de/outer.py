@@ -76,7 +76,6 @@ class OuterApproximation(Part):
 class Proposal(NamedTuple):
     z: Floats
     f: float  # as the cuts predict it
-    optimal: bool
     nodes: int
 
 
@@ -113,7 +112,7 @@ def propose(cuts: Cuts, centre: Tangent, bounds: Floats) -> Proposal | None:
         )
         if found.x is not None:
             z, f = origin + scale * found.x[: len(scale)], centre.values[0] + unit * found.fun
-            return Proposal(np.where(whole, np.rint(z), z), f, found.success, found.mip_node_count)
+            return Proposal(np.where(whole, np.rint(z), z), f, found.mip_node_count)
     return None
 
 
