@@ -39,7 +39,7 @@ class Scip:
         from pyscipopt import SCIP_EVENTTYPE, Model, quicksum
 
         self._unit, self._told, self._quiet = translation.unit, 0.0, False
-        self._most_work = math.inf
+        self._most_work, self._is_solving = math.inf, False
         self.model = model = Model()
         model.hideOutput()
         with TemporaryDirectory(prefix="cgo-") as folder:
@@ -131,7 +131,11 @@ class Scip:
         cutoff = min(limits.cutoff / self._unit, model.infinity())
         if not resumed or cutoff < model.getObjlimit():
             model.setObjlimit(cutoff)
-        model.optimizeNogil()
+        self._is_solving = True
+        try:
+            model.optimizeNogil()
+        finally:
+            self._is_solving = False
 
     def _bound(self) -> float:
         found: float = self.model.getDualbound()
@@ -147,6 +151,9 @@ class Scip:
         return np.array([self.model.getSolVal(best, each) for each in self._values])
 
     def _tell(self, has_point: bool) -> None:
+        # SCIP also has events when it is freed, by which time the process may serve another model.
+        if not self._is_solving:
+            return
         if has_point:
             ask(Message(x=self._point()))
         elif not self._quiet and time.monotonic() > self._told + messages.SECONDS_BETWEEN_BOUNDS:

@@ -1,6 +1,7 @@
 """The solver that reads formulas, and the choice of it."""
 
 import csv
+import gc
 import json
 from pathlib import Path
 
@@ -8,6 +9,8 @@ import pytest
 
 import cgo_cli
 from cgo_cli.child import Child, ChildDied, reusing_children
+from cgo_cli.evaluation.formula_access import formulation_of
+from cgo_cli.structured import messages, scip
 from cgo_cli.structured.backends import Backends
 
 LARGE = Path(__file__).parents[1] / "data/large"
@@ -160,3 +163,18 @@ def test_every_comparison_marks_it_and_none_goes_by_its_evaluations(cgo, tmp_pat
     assert "structured*" in read("report/figures/spread-g06.svg")
     for name in ("ecdf", "profile", "data-profile", "convergence-g06"):
         assert "structured" not in read(f"report/figures/{name}.svg")
+
+
+@pytest.mark.parametrize("name", ["pressure-vessel", "speed-reducer", "rc12"])
+def test_a_tree_that_is_freed_tells_nothing_to_the_next_model(name, monkeypatch):
+    told = []
+    monkeypatch.setattr(scip, "ask", told.append)
+    monkeypatch.setattr(messages, "SECONDS_BETWEEN_BOUNDS", 0)
+    backends = Backends(formulation_of(cgo_cli.load_problem(name), 1e-9))
+    backends.rewrite()
+    backends.branch_and_bound(messages.Limits(1e-6, 0, 1e-6, 60.0, 1), None)
+    assert told
+    told.clear()
+    del backends
+    gc.collect()
+    assert not told
