@@ -20,6 +20,7 @@ from cgo_cli.problems.space import Space
 
 MOST_TERMS = 100_000  # of one constraint; beyond that, its inner sums are not split
 SAMPLE_POINTS = 256
+CLOSEST = 1e-4  # the least factor on a seeded point's distance
 ROUNDINGS_IN_A_TERM = 1
 _KEEPS_WHOLE = ("add", "subtract", "multiply", "negate")
 _PICKS_AN_OPERAND = ("abs", "min", "max")
@@ -48,14 +49,25 @@ def equality_sizes(model: FormulaModel, space: Space) -> Floats:
     small = np.flatnonzero(sizes < 1).tolist()
     nodes = list(dict.fromkeys(node for row in small for _, node in sums[row]))
     if nodes:
-        x = space.sample(np.random.default_rng(0), SAMPLE_POINTS)
-        sampled = np.empty((len(nodes), SAMPLE_POINTS))
+        x = _seeded_points(space)
+        sampled = np.empty((len(nodes), x.shape[1]))
         with np.errstate(all="ignore"):
             FormulaModel(model.graph, tuple(nodes), (), (), ()).evaluate(x, sampled)
         values = dict(zip(nodes, sampled, strict=True))
         for row in small:
             sizes[row] = min(_sampled_size(sums[row], values, sizes[row]), 1.0)
     return np.where((sizes > 0) & (sizes < np.inf), sizes, 1.0)
+
+
+def _seeded_points(space: Space) -> Floats:
+    """Unbounded variables are also tried near 0 or their bound, where exp(-500 x) is not 0."""
+    random = np.random.default_rng(0)
+    x, rows = space.sample(random, SAMPLE_POINTS), space.open_rows
+    if not rows.size:
+        return x
+    closer, centre = x.copy(), np.clip(0.0, space.search_lower, space.search_upper)[rows, None]
+    closer[rows] = centre + (x[rows] - centre) * CLOSEST ** random.random(x[rows].shape)
+    return np.hstack((x, closer))
 
 
 def _sampled_size(terms: list[Term], values: dict[Node, Floats], constant: float) -> float:

@@ -111,3 +111,16 @@ def test_constraints_are_shown_as_they_were_written(cgo, write):
         ["span.2", "2", "<=", "2.5", "0.5", "inactive"],
         ["sum", "5", "==", "5", "+/-", "0.0001", "0.0001", "active"],
     ]
+
+
+def test_an_equality_that_is_tiny_far_from_a_bound_is_not_held_to_that_size(write):
+    """The drag is 310 where the height is 1, and under 1e-200 from a height of 1.1."""
+    text = """
+        variables: {height: [1, .inf], drag: [0, .inf]}
+        minimize: (drag - 3)^2
+        subject_to: [drag == 310 * exp(5000 - 5000 * height)]
+    """
+    result = cgo_cli.solve(write("rocket.yaml", text))
+    assert result.answer.settings.tolerance == pytest.approx(1e-9)
+    assert result.feasible
+    assert result.variables["height"] == pytest.approx(1 + np.log(310 / 3) / 5000)
