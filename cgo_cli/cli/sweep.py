@@ -10,7 +10,7 @@ import click
 
 from cgo_cli.cli import options
 from cgo_cli.cli.progress import ProgressBar
-from cgo_cli.experiments.solving.sweep import Row, Sweep, SweepDisplay, sweep
+from cgo_cli.experiments.solving.sweep import Row, Sweep, SweepDisplay, run_sweep
 from cgo_cli.files.escaping import json_line
 from cgo_cli.files.layout import format_number, text_table
 
@@ -42,7 +42,7 @@ def command(plot: Path | None, out: Path | None, as_json: bool, **flags: Any) ->
     with closing(ProgressBar()) as bar:
         display = _Terminal(bar, as_json)
         with redirect_stdout(sys.stderr):  # what the user's code prints is not a result
-            sweep(**flags, plot=plot, out=out, display=display)
+            run_sweep(display, **flags, plot=plot, out=out)
     for path in filter(None, (out, plot)):
         click.echo(f"Wrote {path}", err=True)
     click.get_current_context().exit(0 if display.any_feasible else 1)

@@ -101,6 +101,9 @@ class Rounding:
 
     def forgive(self, x: Floats, constraints: Floats, tolerance: feasibility.Tolerance) -> None:
         """Set such entries of `constraints` (constraints, points) to 0."""
+        reach = self.largest + np.max(tolerance, initial=0.0)
+        if not any_of((constraints <= reach) & (constraints >= -reach)):  # the usual case
+            return
         excess = feasibility.excesses(constraints, len(self._model.inequality_names), tolerance)
         close = (excess > 0) & (excess <= self.largest)
         if not any_of(close):

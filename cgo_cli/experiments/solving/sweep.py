@@ -217,41 +217,56 @@ def sweep(
     workers: int | None = None,
     out: PathName | None = None,
     plot: PathName | None = None,
-    display: SweepDisplay | None = None,
     **options: Any,
 ) -> "pd.DataFrame":
     """Solve at each value of one or two constants, as `cgo sweep` does, with `solve`'s options.
 
     The columns are those of `--out`. After Ctrl-C, KeyboardInterrupt has the rows as `result`.
     """
-    import pandas as pd
-
-    forget_loaded_files()
-    display = display or SweepDisplay()
-    out, plot = optional_path(out, "out"), optional_path(plot, "plot")
     options |= {"problem": problem, "constants": constants}
+    try:
+        return _frame(run_sweep(SweepDisplay(), workers=workers, out=out, plot=plot, **options))
+    except Interrupted as interrupt:
+        interrupt.result = _frame(interrupt.result)
+        raise
+
+
+def run_sweep(
+    display: SweepDisplay,
+    workers: int | None,
+    out: PathName | None,
+    plot: PathName | None,
+    **options: Any,
+) -> list[Row]:
+    """All of `sweep` but its data frame, for which the command would wait a quarter of a second."""
+    forget_loaded_files()
+    out, plot = optional_path(out, "out"), optional_path(plot, "plot")
     work = Sweep(options, workers, thorough=display.needs_slopes or out is not None)
     work.check_files(out, plot)
     display.starting(work)
 
-    def finish() -> pd.DataFrame:
-        answers = [row.answer for row in work.rows]
-        if answers:
+    def finish() -> list[Row]:
+        if rows := work.rows:
             display.finished(work)
-        if answers and out:
-            save_answers(out, answers)
-        titles, rows = answer_table(answers)
-        frame = pd.DataFrame(rows, columns=titles)
-        return frame if "run f" in titles else frame.astype({"f": float})
+            if out:
+                save_answers(out, [row.answer for row in rows])
+        return rows
 
     try:
         work.run(display.progress)
     except KeyboardInterrupt as interrupt:
         raise Interrupted(result=finish()) from interrupt
-    frame = finish()
+    rows = finish()
     if plot:
         from cgo_cli.reports.figures.run_figure import plot_sweep
 
-        rows = work.rows
         plot_sweep(work.swept, [row.answer for row in rows], [row.active for row in rows], plot)
-    return frame
+    return rows
+
+
+def _frame(rows: list[Row]) -> "pd.DataFrame":
+    import pandas as pd
+
+    titles, cells = answer_table([row.answer for row in rows])
+    frame = pd.DataFrame(cells, columns=titles)
+    return frame if "run f" in titles else frame.astype({"f": float})
