@@ -154,9 +154,10 @@ class Probe:
 
     def _differences(self, x: Floats, steps: Floats, variables: Integers) -> Floats:
         moved, values = np.minimum(np.maximum(x + steps, self.lower), self.upper), self.values(x)
-        if len(variables) and all_of(moved != x):
+        movable = (moved != x).take(variables)
+        if len(variables) and all_of(movable):
             return forward_differences(self.values_of, x, values, moved, variables)
-        gradients, movable = np.zeros((len(values), len(variables))), (moved != x).take(variables)
+        gradients = np.zeros((len(values), len(variables)))
         chosen = variables[movable]
         if chosen.size:
             gradients[:, movable] = forward_differences(self.values_of, x, values, moved, chosen)

@@ -121,10 +121,10 @@ class QuadraticModel:
             if not is_better:
                 break
             best.length, excess = 2 * best.length, further
+        if not program:
+            return best
         # Second-order corrections bend the step back onto curved constraints.
         for _ in range(CORRECTIONS):
-            if not program:
-                break
             lost = merit(np.maximum(excess, -excess * (multipliers > ZERO)))
             if not (lost >= WORTH_CORRECTING * promised and best.gain + lost >= 0):
                 break

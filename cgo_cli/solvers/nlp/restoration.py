@@ -87,11 +87,11 @@ class Restoration:
         Two constraints may leave no room between them, and a step in several variables then rounds
         past it.
         """
-        probe = self._probe
+        probe, (gradients, norms) = self._probe, self._linearised(jacobian)
         for _ in range(NUDGES):
             if not 0 < (before := probe.best.key[0]) < np.inf:
                 return
-            x, (gradients, norms) = probe.best.x[probe.free, 0, 0], self._linearised(jacobian)
+            x = probe.best.x[probe.free, 0, 0]
             excess = self._constraints.excess(probe.best.values[:, 0, 0])
             if not 0 < most(excess / norms) < ROUNDING:
                 return
