@@ -12,7 +12,7 @@ from cgo_cli.evaluation.evaluator import Evaluator
 from cgo_cli.evaluation.run import run_batch
 from cgo_cli.evaluation.search.box import Box
 from cgo_cli.evaluation.search.outcome import RunSettings
-from cgo_cli.evaluation.search.population import columns
+from cgo_cli.evaluation.search.population import columns, ranking
 from cgo_cli.formulas import kernels
 from cgo_cli.formulas.operations import BINARY, SPECIAL, UNARY
 from cgo_cli.solvers.operators.differential import pull_inside, trial_points
@@ -122,6 +122,15 @@ def test_merits_and_selection(alike, seed):
         return parents.merit.tolist(), lagrangian.score(parents).data.tolist()
 
     alike(work)
+
+
+@pytest.mark.parametrize("size", [1, 2, 5, 8, 9, 70, 601])
+def test_ranking(alike, size):
+    merit, f = awkward(np.random.default_rng(size), 2, 6, size)
+    merit[0], merit[1], merit[2], merit[3] = 0.0, np.nan, -merit[2].round(), merit[3].clip(0)
+    alike(lambda: ranking(merit))
+    alike(lambda: ranking(merit, -f))
+    alike(lambda: ranking(merit[:, ::-1], f[:, ::-1]))
 
 
 @pytest.mark.parametrize("share", [0.1, 0.9])

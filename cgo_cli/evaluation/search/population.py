@@ -11,6 +11,7 @@ from cgo_cli.feasibility import beats, best_position, feasible_first
 from cgo_cli.formulas.kernels import engine
 
 VIOLATION, MERIT = -2, -1  # the last rows of a population's data
+MOST_TO_COUNT = 600  # members; the kernel that ranks them takes a time of their square
 
 Value = TypeVar("Value", bound=np.generic)
 
@@ -39,6 +40,15 @@ def pick(array: NDArray[Value], chosen: Integers) -> NDArray[Value]:
 def gather(array: NDArray[Value], members: Integers) -> NDArray[Value]:
     """Pick `members` (..., runs, picks) from each run of `array`."""
     return pick(array, columns(members, *array.shape[-2:]))
+
+
+def ranking(merit: Floats, f: Floats | None = None) -> Integers:
+    """Each run's members from best to worst. Equal merits compare by f, or keep their order."""
+    if engine.kernels and merit.shape[1] <= MOST_TO_COUNT:
+        order = np.empty(merit.shape, np.intp)
+        engine.kernels.ranking(merit, f, order)
+        return order
+    return merit.argsort(-1, "stable") if f is None else feasible_first(merit, f)
 
 
 class Population:
@@ -143,7 +153,7 @@ class Population:
 
     def order(self) -> Integers:
         """Each run's members from best to worst."""
-        return feasible_first(self.violation, self.f)
+        return ranking(self.violation, self.f)
 
     def best_member(self) -> "Population":
         """A copy of each run's best member."""

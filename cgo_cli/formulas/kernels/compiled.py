@@ -19,6 +19,8 @@ ADD, SUBTRACT, MULTIPLY, DIVIDE, NEGATE, ABS, SQRT, FLOOR, CEIL = range(9)
 MIN, MAX, LESS, AT_MOST, EQUAL, UNEQUAL, IF, COPY = range(9, 17)
 LOADS, STORES = 1, 2
 
+LAST_KEY = 2**63 - 1  # of NaN, which sorts last
+
 _index = np.uint64  # an index without a sign needs no check, so its loop can be vectorised
 
 
@@ -167,6 +169,68 @@ def keep_best(data: Floats, best: Floats, runs: Integers, f: int) -> bool:
             for row in range(len(data)):
                 best[row, own, 0] = data[row, run, winner]
     return improved
+
+
+@kernel
+def _sort(order: Integers, keys: Integers, work: Integers) -> None:
+    """Sort `order` by its `keys`. Counting the lesser keys has no branch, so it is vectorised."""
+    size, padded = _index(len(order)), _index((len(order) + 7) // 8 * 8)
+    before, own, taken = work[0], work[1], work[2]
+    for j in range(size):
+        before[j], own[j], taken[j] = order[j], keys[_index(order[j])], 0
+    own[size:padded] = LAST_KEY
+    for i in range(0, len(order), 4):
+        first, second, third, fourth = own[i], own[i + 1], own[i + 2], own[i + 3]
+        a = b = c = d = 0
+        for j in range(padded):
+            a, b = a + (own[j] < first), b + (own[j] < second)
+            c, d = c + (own[j] < third), d + (own[j] < fourth)
+        for step, rank in enumerate((a, b, c, d)):
+            if i + step < len(order):
+                order[_index(rank + taken[_index(rank)])] = before[i + step]
+                taken[_index(rank)] += 1
+
+
+@kernel
+def _keys(values: Floats) -> Integers:
+    """Whole numbers in the order of the values. A negative number's bits count backwards."""
+    keys = (values + 0.0).view(np.intp)
+    for run in range(len(keys)):
+        for j in range(keys.shape[1]):
+            key = keys[run, j] ^ ((keys[run, j] >> 63) & LAST_KEY)
+            keys[run, j] = LAST_KEY if np.isnan(values[run, j]) else key
+    return keys
+
+
+@kernel
+def ranking(merit: Floats, f: Floats | None, out: Integers) -> None:
+    keys, size = _keys(merit), merit.shape[1]
+    work = np.empty((3, size + 8), np.intp)
+    if f is None:
+        for run in range(len(out)):
+            for j in range(size):
+                out[run, j] = j
+            _sort(out[run], keys[run], work)
+        return
+    ties = _keys(f)
+    for run in range(len(out)):
+        order, own, least, start = out[run], keys[run], keys[run].min(), 0
+        # Many members may share the least merit, as feasible ones do. They skip the first sort.
+        for j in range(size):
+            order[start] = j
+            start += own[j] == least
+        end = start
+        for j in range(size):
+            work[0, end] = j
+            end += own[j] != least
+        order[start:] = work[0, start:size]
+        _sort(order[start:], own, work)
+        start = 0
+        for end in range(1, size + 1):
+            if end == size or own[order[end]] != own[order[start]]:
+                if end > start + 1:
+                    _sort(order[start:end], ties[run], work)
+                start = end
 
 
 @kernel

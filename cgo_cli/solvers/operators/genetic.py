@@ -16,11 +16,6 @@ from cgo_cli.evaluation.search.streams import Streams
 MOST_CELLS, FEWEST_SPINS = 2**14, 200  # beyond these, searching a wheel is quicker
 
 
-def ranking(merit: Floats) -> Integers:
-    """Members from best to worst. Ties keep their order."""
-    return merit.argsort(-1, "stable")
-
-
 class Wheel:
     """A roulette wheel, on which each rank's slice is as wide as its weight."""
 

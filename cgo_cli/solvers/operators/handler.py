@@ -8,9 +8,9 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from cgo_cli.arrays import Floats, Integers, Mask, ordered_sum
-from cgo_cli.evaluation.search.population import Population
+from cgo_cli.evaluation.search.population import Population, ranking
 from cgo_cli.evaluation.search.search import Search
-from cgo_cli.feasibility import beats, feasible_first
+from cgo_cli.feasibility import beats
 from cgo_cli.formulas.kernels import engine
 
 
@@ -38,7 +38,7 @@ class ConstraintHandler(ABC):
 
     def order(self, points: Population) -> Integers:
         """Each run's scored members from best to worst."""
-        return feasible_first(points.merit, points.f)
+        return ranking(points.merit, points.f)
 
     def wins(self, trials: Population, parents: Population) -> Mask:
         """Where a scored trial is at least as good as its parent."""

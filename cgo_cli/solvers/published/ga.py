@@ -9,7 +9,7 @@ import numpy as np
 
 from cgo_cli.arrays import Floats, Integers
 from cgo_cli.evaluation.search.box import Box
-from cgo_cli.evaluation.search.population import Population, gather
+from cgo_cli.evaluation.search.population import Population, gather, ranking
 from cgo_cli.evaluation.search.search import Search
 from cgo_cli.evaluation.search.solver import Share, Solver, parameter
 from cgo_cli.evaluation.search.streams import Streams
@@ -24,7 +24,7 @@ from cgo_cli.solvers.operators.generations import (
     SearchSpace,
     initial_points,
 )
-from cgo_cli.solvers.operators.genetic import along_line, gaussian_mutation, rank_scaling, ranking
+from cgo_cli.solvers.operators.genetic import along_line, gaussian_mutation, rank_scaling
 from cgo_cli.solvers.operators.handler import AdaptivePenalty
 
 CITATION = Reference(

@@ -9,7 +9,7 @@ import numpy as np
 
 from cgo_cli.arrays import HALF, Floats, Integers
 from cgo_cli.evaluation.search.box import Box
-from cgo_cli.evaluation.search.population import Population, columns, pick
+from cgo_cli.evaluation.search.population import Population, columns, pick, ranking
 from cgo_cli.evaluation.search.search import Search
 from cgo_cli.evaluation.search.solver import Share, Solver, parameter
 from cgo_cli.files.validation import Count, Number
@@ -19,7 +19,6 @@ from cgo_cli.solvers.operators.genetic import (
     along_line,
     gaussian_mutation,
     non_uniform_mutation,
-    ranking,
 )
 from cgo_cli.solvers.operators.lagrangian import (
     PENALTY_CAP,

@@ -10,7 +10,7 @@ import numpy as np
 
 from cgo_cli.arrays import Floats, Integers, Mask
 from cgo_cli.evaluation.search.box import Box
-from cgo_cli.evaluation.search.population import Population
+from cgo_cli.evaluation.search.population import Population, ranking
 from cgo_cli.evaluation.search.search import Search
 from cgo_cli.evaluation.search.solver import Share, Solver, parameter
 from cgo_cli.evaluation.search.streams import endless
@@ -29,7 +29,6 @@ from cgo_cli.solvers.operators.generations import (
     generations,
     initial_points,
 )
-from cgo_cli.solvers.operators.genetic import ranking
 from cgo_cli.solvers.operators.lagrangian import AugmentedLagrangian, LagrangianParameters
 
 CITATION = Reference(

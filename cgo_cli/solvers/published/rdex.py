@@ -10,10 +10,9 @@ from scipy.special import ndtr, ndtri
 
 from cgo_cli.arrays import Floats, Integers, Mask
 from cgo_cli.evaluation.search.box import Box
-from cgo_cli.evaluation.search.population import Population, columns, gather, pick
+from cgo_cli.evaluation.search.population import Population, columns, gather, pick, ranking
 from cgo_cli.evaluation.search.search import Search
 from cgo_cli.evaluation.search.solver import Share, Solver, parameter
-from cgo_cli.feasibility import feasible_first
 from cgo_cli.files.validation import Count
 from cgo_cli.references import Reference
 from cgo_cli.solvers.operators.differential import (
@@ -109,7 +108,7 @@ class Rdex:
 
     def order(self, points: Population) -> Integers:
         """Points within ε come first, by f, and then the others by violation."""
-        return feasible_first(np.maximum(points.merit, self._level), points.f)
+        return ranking(np.maximum(points.merit, self._level), points.f)
 
     def advance(self, box: Box, t: float) -> None:
         """Make a generation. `t` is the share of the run that is over."""

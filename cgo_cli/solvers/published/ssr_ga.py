@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from cgo_cli.arrays import Floats
-from cgo_cli.evaluation.search.population import gather
+from cgo_cli.evaluation.search.population import gather, ranking
 from cgo_cli.evaluation.search.search import Search
 from cgo_cli.evaluation.search.solver import Share, Solver, parameter
 from cgo_cli.evaluation.search.streams import Streams
@@ -24,7 +24,6 @@ from cgo_cli.solvers.operators.generations import (
 )
 from cgo_cli.solvers.operators.genetic import (
     rank_weights,
-    ranking,
     redraw_genes,
     single_point_crossover,
 )

@@ -11,7 +11,7 @@ import numpy as np
 
 from cgo_cli.arrays import ZERO, Floats, Mask
 from cgo_cli.evaluation.search.box import Box
-from cgo_cli.evaluation.search.population import MERIT, VIOLATION, Population, gather
+from cgo_cli.evaluation.search.population import MERIT, VIOLATION, Population, gather, ranking
 from cgo_cli.evaluation.search.search import Search
 from cgo_cli.evaluation.search.solver import Share, Solver, parameter
 from cgo_cli.files.validation import Count, Number
@@ -26,7 +26,6 @@ from cgo_cli.solvers.operators.generations import (
 from cgo_cli.solvers.operators.genetic import (
     along_line,
     precedes,
-    ranking,
     redraw_genes,
     tournament,
 )
