@@ -42,6 +42,21 @@ def gather(array: NDArray[Value], members: Integers) -> NDArray[Value]:
     return pick(array, columns(members, *array.shape[-2:]))
 
 
+def replace_columns(data: Floats, other: Floats, where: Mask, places: Integers | None) -> None:
+    """Copy the members of `other` at `where` into the columns `places`, or into their own."""
+    if engine.kernels and where.shape == other.shape[1:] and other.flags.c_contiguous:
+        engine.kernels.replace_columns(data, other, where, places)
+        return
+    source = target = where.ravel().nonzero()[0]
+    if not source.size:
+        return
+    if places is not None:
+        target = places.take(source)
+    elif (size := other.shape[2]) != data.shape[2]:
+        target = source + source // size * (data.shape[2] - size)
+    data.reshape(len(data), -1, copy=False)[:, target] = pick(other, source)
+
+
 def ranking(merit: Floats, f: Floats | None = None) -> Integers:
     """Each run's members from best to worst. Equal merits compare by f, or keep their order."""
     if engine.kernels and merit.shape[1] <= MOST_TO_COUNT:
@@ -114,21 +129,7 @@ class Population:
         A member's place is its own position, unless `places` (runs, members) names another.
         """
         chosen = None if places is None else columns(places, *self.f.shape)
-        self.replace_columns(other, where, chosen)
-
-    def replace_columns(self, other: "Population", where: Mask, places: Integers | None) -> None:
-        """As `replace`, with the places as columns."""
-        if engine.kernels and where.shape == other.f.shape and other.data.flags.c_contiguous:
-            engine.kernels.replace_columns(self.data, other.data, where, places)
-            return
-        source = target = where.ravel().nonzero()[0]
-        if not source.size:
-            return
-        if places is not None:
-            target = places.take(source)
-        elif other.size != self.size:
-            target = source + source // other.size * (self.size - other.size)
-        self.data.reshape(len(self.data), -1, copy=False)[:, target] = pick(other.data, source)
+        replace_columns(self.data, other.data, where, chosen)
 
     def fittest(self) -> "Population":
         """A copy of each run's member of least merit."""

@@ -199,7 +199,8 @@ class SuccessHistory:
 
 def cauchy_between(centres: Floats, low: Floats | float, high: float, uniform: Floats) -> Floats:
     """Cauchy numbers of the scale SPREAD, as if redrawn until they lie between `low` and `high`."""
-    first, last = (np.arctan((end - centres) / SPREAD) for end in (low, high))
+    first = np.arctan((low - centres) / SPREAD)
+    last = np.pi / 2 if high == np.inf else np.arctan((high - centres) / SPREAD)
     drawn: Floats = centres + SPREAD * np.tan(first + uniform * (last - first))
     return drawn
 

@@ -8,8 +8,8 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
-from cgo_cli.arrays import TINY, Floats, Integers, Mask, ordered_sum, positive_part
-from cgo_cli.evaluation.search.population import Population, columns, gather, pick
+from cgo_cli.arrays import ONE, TINY, ZERO, Floats, Integers, Mask, ordered_sum, positive_part
+from cgo_cli.evaluation.search.population import Population, columns, gather, replace_columns
 from cgo_cli.evaluation.search.search import Search
 from cgo_cli.evaluation.search.solver import Share, Solver, parameter
 from cgo_cli.files.validation import Count, Number
@@ -72,11 +72,14 @@ def run(search: Search, parameters: ColshadeParameters) -> None:
 
         # pbest is x + F (p - x) + F (a - b), and a Lévy flight is x + F λ (p - x).
         flights = FLIGHTS.take(search.random.shorts(search.variables, size), mode="wrap")
-        pulls = np.where(levy, flights, 1.0)
-        pulls *= weight
+        flying = weight * levy
+        weight_of_pair = weight - flying
+        flights *= flying
+        flights += weight_of_pair
         kept = kept_coordinates(search, rate)
-        y = trial_points(x, archive.pool, partners[2], partners, weight * ~levy, pulls, kept)
-        rebounds = REBOUND / 255 * search.random.bytes(search.variables, size).astype(np.float64)
+        y = trial_points(x, archive.pool, partners[2], partners, weight_of_pair, flights, kept)
+        rebounds = search.random.bytes(search.variables, size).astype(np.float64)
+        rebounds *= REBOUND / 255
         trials = search.evaluate(pull_inside(y, x, space.box, rebounds))
 
         wins, gains = tolerances.compare(trials, population)
@@ -88,7 +91,7 @@ def run(search: Search, parameters: ColshadeParameters) -> None:
         spent += size
         size = round(parameters.size_at(search, first_size, spent, generation))
         population = population.take(population.order()[:, :size])
-        archive.limit = max(round(parameters.archive_rate * size), 1)
+        archive.shrink(max(round(parameters.archive_rate * size), 1))
         search.show(population)
 
 
@@ -116,12 +119,12 @@ class Tolerances:
         new, old = self._violation(trials), self._violation(parents)
         gains = np.empty((2, *new.shape))  # in the violation, and in f
         np.subtract(old, new, gains[0])
-        gains[1] = np.where(old + new == 0, parents.f - trials.f, 0.0)
+        np.multiply(parents.f - trials.f, old + new == ZERO, gains[1])
         if self._relaxed:  # a trial that gains nothing else may win by its true violation
             loose = (self._levels > self._final).any(axis=0) & ~(gains > 0).any(axis=0)
             np.copyto(gains[0], parents.violation - trials.violation, where=loose)
-        np.fmin(np.fmax(gains, 0.0, gains), LARGEST_GAIN, gains)
-        wins = gains[0] + gains[1] > 0
+        np.fmin(np.fmax(gains, ZERO, gains), LARGEST_GAIN, gains)  # NaN becomes 0
+        wins = gains[0] + gains[1] > ZERO
         gains /= gains.max(axis=2, keepdims=True) + TINY
         return wins, gains[0] + gains[1]
 
@@ -151,10 +154,11 @@ class Operators:
         np.putmask(rate, rate == -np.inf, 0.0)
         critical = np.sqrt((1 - rate / 2) / rate.shape[1])  # the least F
         weight[:] = cauchy_between(weight, critical, np.inf, uniform[2])
-        return levy, np.fmin(np.fmax(settings, 0.0, settings), 1.0, settings)
+        return levy, np.fmin(np.fmax(settings, ZERO, settings), ONE, settings)
 
     def learn(self, levy: Mask, settings: Floats, gains: Floats) -> None:
-        weights = np.array((gains * ~levy, gains * levy))
+        weights = np.empty((2, *gains.shape))
+        np.subtract(gains, np.multiply(gains, levy, weights[1]), weights[0])
         totals = np.add.reduce(weights, axis=2)  # (operators, runs)
         succeeded = totals > 0
         operator, run = succeeded.nonzero()
@@ -172,36 +176,40 @@ class Operators:
 
 
 class ParentArchive:
-    """Parents that were replaced. `pool` has room for the population, and then holds them."""
+    """Parents that were replaced. In `pool`, they follow the population without a gap."""
 
     def __init__(self, search: Search, members: int, limit: int) -> None:
-        self.limit, self._start = max(limit, 1), members
-        self.pool = np.zeros((search.variables, search.runs, members + self.limit))
+        self._limit, self._start = max(limit, 1), members
+        self.pool = np.zeros((search.variables, search.runs, members + self._limit))
         self._count = np.zeros((search.runs, 1), dtype=np.intp)
+        self._full = False  # in every run; it then stays so, since the limit only falls
+
+    def shrink(self, limit: int) -> None:
+        if limit < self._limit:
+            self._limit, self._count = limit, np.minimum(self._count, limit)
 
     def partners(self, x: Floats, elite: int, uniform: Floats) -> Integers:
         """Each member's partners: another member, a third member or archived point, and pbest."""
         size, own = x.shape[2], np.arange(x.shape[2])
-        self.pool[:, :, :size] = x
-        self._count = np.minimum(self._count, self.limit)
+        self.pool[:, :, self._start - size : self._start] = x
         uniform[0] *= size - 1
-        uniform[1] *= self._count + (size - 2.0)
+        uniform[1] *= (self._limit if self._full else self._count) + (size - 2.0)
         uniform[2] *= elite
         a, b, _ = partners = uniform.astype(np.intp)
         a += a >= own  # each draw skips the members that are taken
         b += b >= np.minimum(own, a)
         b += b >= np.maximum(own, a)
-        b += (b >= size) * (self._start - size)
-        return columns(partners, *self.pool.shape[1:])
+        return columns(partners + (self._start - size), *self.pool.shape[1:])
 
     def add(self, x: Floats, wins: Mask, uniform: Floats) -> None:
         """Once the archive is full, each newcomer takes a random place."""
-        counts = self._count + wins.cumsum(axis=1)
-        places = np.where(counts > self.limit, (uniform * self.limit).astype(np.intp), counts - 1)
-        chosen = wins.ravel().nonzero()[0]
-        targets = columns(places + self._start, *self.pool.shape[1:]).take(chosen)
-        self.pool.reshape(len(x), -1)[:, targets] = pick(x, chosen)
-        self._count = counts[:, -1:]
+        places = (uniform * self._limit).astype(np.intp)
+        if not self._full:
+            counts = self._count + wins.cumsum(axis=1)
+            places = np.where(counts > self._limit, places, counts - 1)
+            self._count = np.minimum(counts[:, -1:], self._limit)
+            self._full = self._count.min() == self._limit
+        replace_columns(self.pool, x, wins, columns(places + self._start, *self.pool.shape[1:]))
 
 
 SOLVER = Solver(

@@ -9,7 +9,7 @@ import numpy as np
 
 from cgo_cli.arrays import HALF, Floats, Integers
 from cgo_cli.evaluation.search.box import Box
-from cgo_cli.evaluation.search.population import Population, columns, pick, ranking
+from cgo_cli.evaluation.search.population import Population, columns, pick, ranking, replace_columns
 from cgo_cli.evaluation.search.search import Search
 from cgo_cli.evaluation.search.solver import Share, Solver, parameter
 from cgo_cli.files.validation import Count, Number
@@ -99,7 +99,8 @@ def line_up_crossover(
     x = along_line(pick(population.x, worse), pick(population.x, better), weight)
     children = lagrangian.score(search.evaluate(x))
     # The paper compares the child with the better parent, not with the one that it replaces.
-    population.replace_columns(children, children.merit < pick(population.merit, better), worse)
+    wins = children.merit < pick(population.merit, better)
+    replace_columns(population.data, children.data, wins, worse)
 
 
 def line_up_mutation(
@@ -114,7 +115,8 @@ def line_up_mutation(
     reach *= random.chance(np.arange(size, 0.0, -1) / size, search.variables, size)  # equation 3
     x = non_uniform_mutation(pick(population.x, line), box, reach)  # equations 4 and 5
     mutants = lagrangian.score(search.evaluate(x))
-    population.replace_columns(mutants, mutants.merit < pick(population.merit, line), line)
+    wins = mutants.merit < pick(population.merit, line)
+    replace_columns(population.data, mutants.data, wins, line)
 
 
 def line_up(population: Population) -> Integers:

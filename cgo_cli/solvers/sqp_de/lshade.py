@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from cgo_cli.arrays import Floats, Integers, Mask, most, ordered_sum
 from cgo_cli.evaluation.search.box import Box
-from cgo_cli.evaluation.search.population import Population, columns, gather
+from cgo_cli.evaluation.search.population import Population, columns, gather, replace_columns
 from cgo_cli.evaluation.search.search import Search
 from cgo_cli.solvers.operators.differential import (
     SuccessHistory,
@@ -244,9 +244,7 @@ class _Populations:
         old, new, wins = population.merit, trials.merit, self.levels.wins(trials, population)
         gains = np.where(old == new, population.f - trials.f, old - new)
         self._history.learn(settings, np.where(wins & (gains < np.inf), gains, 0.0))
-        winners = wins.ravel().nonzero()[0]
-        parents = population.x.reshape(search.variables, -1).take(winners, axis=1)
-        self._archive.reshape(search.variables, -1, copy=False)[:, winners] = parents
+        replace_columns(self._archive, population.x, wins, None)
         population.replace(trials, wins)
 
     def collapsed(self, search: Search, widths: Floats, values: Floats) -> Mask:
