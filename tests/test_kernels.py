@@ -124,7 +124,7 @@ def test_merits_and_selection(alike, seed):
     alike(work)
 
 
-@pytest.mark.parametrize("size", [1, 2, 5, 8, 9, 70, 601])
+@pytest.mark.parametrize("size", [0, 1, 2, 5, 8, 9, 70, 601])
 def test_ranking(alike, size):
     merit, f = awkward(np.random.default_rng(size), 2, 6, size)
     merit[0], merit[1], merit[2], merit[3] = 0.0, np.nan, -merit[2].round(), merit[3].clip(0)
@@ -181,6 +181,6 @@ def test_a_short_command_does_not_import_numba(cgo, monkeypatch):
 
 
 def test_a_kernel_works_where_it_cannot_be_cached():
-    from cgo_cli.formulas.kernels.compiled import kernel
+    from cgo_cli.formulas.kernels.evaluation import kernel
 
     assert kernel(eval("lambda x: x + 1"))(1) == 2  # it has no file, and so no folder for a cache

@@ -156,15 +156,14 @@ class Evaluator:
 
     def evaluate(self, x: Floats, counted: Mask | None, runs: Integers) -> Population:
         shape, count = x.shape, len(runs)
-        if shape[:-1] != (self._variables, count):
+        if shape != (self._variables, count, members := shape[-1]):
             expected = f"({self._variables}, {count}, members)"
             raise ValueError(f"points must have the shape {expected}, not {x.shape}")
-        members = shape[2]
         data = np.empty((self._variables + self._values + 2, count, members))
         points = Population(data, self._variables, self._inequalities)
         if counted is not None and np.shape(counted) != (count, members):
             counted = np.broadcast_to(counted, (count, members))
-        if not self.budget.affords(runs, members):
+        if self.budget.least_allowance < members and not self.budget.affords(runs, members):
             counted = np.ones((count, members), dtype=bool) if counted is None else counted
             counted = counted & (counted.cumsum(axis=1) <= self.budget.allowance(runs)[:, None])
         if (

@@ -63,8 +63,9 @@ class Scoreboard:
     ) -> None:
         """Score the points of one call. `used` has every run's count after it."""
         self._until_due -= points.size
-        alone, run = len(runs) == 1, runs.item(0)
-        if used.item(run) >= self._due.item(run) if alone else self._until_due <= 0:
+        if self._until_due <= 0 and (
+            len(runs) > 1 or used.item(run := runs.item()) >= self._due.item(run)
+        ):
             self._trace(points, Counts(used[runs], points.size, counted), runs)
         if engine.kernels and not self._watched:
             improved = engine.kernels.keep_best(points.data, self.best.data, runs, points.variables)
@@ -72,8 +73,8 @@ class Scoreboard:
                 self._note_successes(points, Counts(used[runs], points.size, counted), runs)
             return
         # Most calls bring no run anything better, and this finds that out cheaply.
-        if alone:
-            hopeful = points.key_at(points.best_of_all()) < self.best.key_at(run)
+        if len(runs) == 1:
+            hopeful = points.key_at(points.best_of_all()) < self.best.key_at(runs.item())
         else:
             chances = points.f < self._ceiling[runs]
             chances &= points.violation <= self.best.violation[runs]

@@ -75,16 +75,20 @@ class Run:
 
         When the run is over, the call does not return.
         """
-        points, search = self._checked(x), self._search
-        single = points.ndim == 1
-        found = search.evaluate(points.reshape(-1, 1, 1) if single else points.T[:, None])
+        points, search = np.asarray(x, dtype=float), self._search
+        single = points.shape == self.lower.shape
+        rows = points[:, None, None] if single else self._checked(points).T[:, None]
+        found = search.evaluate(rows)
         if not search.running:
             raise RunOver
         if self._violations is not None:
             self._remember(self._violations, points, found.violation)
         if single:
             values, (g, h) = found.data.ravel(), self._rows
-            return Values(found.f.item(), values[g], values[h], found.violation.item())
+            # A named tuple's own constructor takes a twentieth of this call.
+            return tuple.__new__(
+                Values, (found.f.item(), values[g], values[h], found.violation.item())
+            )
         return Values(found.f[0], found.g[:, 0].T, found.h[:, 0].T, found.violation[0])
 
     def record(self, **values: ArrayLike) -> None:

@@ -49,9 +49,11 @@ class Box:
 
     def reflect(self, x: Floats) -> Floats:
         """Bring each coordinate as far inside as it was outside, less any whole widths."""
-        inside = np.where(x < self.lower, self.lower + (self.lower - x) % self.width, x)
+        below, above = x < self.lower, x > self.upper
+        beyond = np.where(below, self.lower - x, x - self.upper)
+        np.remainder(beyond, self.width, out=beyond, where=beyond >= self.width)  # it is slow
         return self.clip(
-            np.where(x > self.upper, self.upper - (x - self.upper) % self.width, inside)
+            np.where(below, self.lower + beyond, np.where(above, self.upper - beyond, x))
         )
 
     def spread_out(self, runs: int, members: int) -> "Box":

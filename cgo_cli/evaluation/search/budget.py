@@ -98,8 +98,6 @@ class Budget:
 
     def affords(self, runs: Integers, members: int) -> bool:
         """Whether each of the runs may evaluate so many points."""
-        if self.least_allowance >= members:
-            return True
         if len(runs) == 1:
             run = runs.item()
             return self.going.item(run) and self.used.item(run) + members <= self.usable

@@ -59,7 +59,7 @@ def replace_columns(data: Floats, other: Floats, where: Mask, places: Integers |
 
 def ranking(merit: Floats, f: Floats | None = None) -> Integers:
     """Each run's members from best to worst. Equal merits compare by f, or keep their order."""
-    if engine.kernels and merit.shape[1] <= MOST_TO_COUNT:
+    if engine.kernels and 0 < merit.shape[1] <= MOST_TO_COUNT:
         order = np.empty(merit.shape, np.intp)
         engine.kernels.ranking(merit, f, order)
         return order

@@ -41,11 +41,11 @@ class Bound(NamedTuple):
     memory: Floats
     segments: list[tuple[list[KernelCall], Integers]]  # numpy's calls, and the segment after them
 
-    def run(self, kernel: Any, *arrays: Floats) -> Any:
+    def run(self, kernel: Any, x: Floats, data: Floats, rules: Floats) -> Any:
         for calls, segment in self.segments:
             for function, arguments in calls:
                 function(*arguments)
-            result = kernel(segment, self.memory, *arrays)
+            result = kernel(segment, self.memory, x, data, rules)
         return result
 
 
