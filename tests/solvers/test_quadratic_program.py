@@ -41,6 +41,16 @@ def test_the_box_can_be_the_only_conflict():
         assert (step[0], in_conflict) == (pytest.approx(wanted[0]), wanted[1])
 
 
+@pytest.mark.parametrize("reach", [0.1, 9.0])
+def test_thousands_of_violated_constraints(reach):
+    # The tangents of a disc of radius 1 around (3, 0).
+    angles = np.linspace(0, 2 * np.pi, 5001)
+    normals = np.column_stack((np.cos(angles), np.sin(angles)))
+    step, in_conflict = least_violation_step(normals, 1 + 3 * normals[:, 0], np.full((2, 2), reach))
+    assert in_conflict == (reach < 2)
+    assert step == pytest.approx([min(reach, 2), 0], abs=0.01)
+
+
 @pytest.mark.parametrize("size", [1.0, 1e-8, 1e-16])
 def test_a_step_of_any_length_is_exact(size):
     step = shortest_step(np.array([[0.6, 0.8]]), np.array([-size]), np.ones((2, 2)))

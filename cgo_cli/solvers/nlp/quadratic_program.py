@@ -15,6 +15,7 @@ from cgo_cli.child import apart
 ROUNDING = 1e-14
 LEAST_PIVOT = 3e-15  # for each variable, on a diagonal of ones: DAQP refuses a smaller one
 ELASTIC = 1e-4  # the weight of a step's length against the violation that it leaves
+MOST_ELASTIC, ELASTIC_PER_VARIABLE = 100, 4  # the larger counts; time grows as its cube
 # The constraints conflict if a step must leave these shares of the worst violation and of the box.
 CONFLICT, LEAST_CONFLICT = 1e-3, 1e-9
 LONG_WORK = 1e9  # variables² × rows: a program then takes a second, and cannot be interrupted
@@ -74,16 +75,18 @@ def least_violation_step(normals: Floats, slack: Floats, box: Floats) -> tuple[F
     """The step that leaves the least sum of squared violations, and whether it leaves any.
 
     The constraints that are met stay so, unless rounding makes that look impossible. Each of the
-    others gets an elastic variable. DAQP's own soft constraints would do the same, but in its
-    release 0.11 they can overrun its memory.
+    others gets an elastic variable, or shares one with its neighbours if there are very many, as in
+    a fit. DAQP's own soft constraints would do the same, but in its release 0.11 they can overrun
+    its memory.
     """
     count, size = box.shape[1], most(box)
     near = (slack < size * np.add.reduce(np.abs(normals), 1)).nonzero()[0]  # the rest cannot bind
     normals, slack = normals.take(near, 0), slack.take(near)
     for elastic in ((slack < ZERO).nonzero()[0], np.arange(len(slack))):
-        widened = np.zeros((len(slack), count + len(elastic)))
+        added = min(len(elastic), max(MOST_ELASTIC, ELASTIC_PER_VARIABLE * count))
+        widened = np.zeros((len(slack), count + added))
         widened[:, :count] = normals
-        widened[elastic, count + np.arange(len(elastic))] = -ELASTIC
+        widened[elastic, count + np.arange(len(elastic)) * added // max(len(elastic), 1)] = -ELASTIC
         step, _, status = _solve(widened, slack, box * _SIGNS, size)
         if status > 0:
             left = ELASTIC * most(step[count:]) if len(elastic) else 0.0
