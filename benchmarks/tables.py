@@ -24,7 +24,7 @@ from cgo_cli.errors import InputError
 from cgo_cli.files.layout import format_number
 from cgo_cli.problems.catalogue import load_problem, suite_problems
 from cgo_cli.problems.problem import Problem
-from cgo_cli.reports.tables.cec2017 import EntryResult, level_with_best
+from cgo_cli.reports.tables.cec2017 import EntryResult, is_behind, level_with_best
 from cgo_cli.reports.tables.published import published_records
 from cgo_cli.results.reading import read_results
 from cgo_cli.results.records import RunRecord, SummaryRecord, rank_key
@@ -145,6 +145,40 @@ def cec2017() -> str:
     shown = [row for row in rows if row not in best] + best[:2]
     shown += [row for row in best[2:] if "MAg" in row[0]]
     return table(["Solver", "Median run feasible", "Level with the best"], shown)
+
+
+def cec2010() -> str:
+    winner = {name: published_records("cec2010")[name][0] for name in suite_problems("cec2010-10")}
+    rows = []
+    for solver, runs in by_solver("cec2010-10").items():
+        medians = [(median_run(runs[name]), float(row["median"])) for name, row in winner.items()]
+        feasible = [((0.0, run.f), (0.0, theirs)) for run, theirs in medians if run.feasible]
+        level = sum(not is_behind(ours, theirs) for ours, theirs in feasible)
+        better = sum(is_behind(theirs, ours) for ours, theirs in feasible)
+        rows.append([f"`{solver}`", counts(runs.values())[0], len(feasible), level, better])
+    always = sum(float(row["feasible_percent"]) == 100 for row in winner.values())
+    by_median = sum(float(row["median_violation"]) == 0 for row in winner.values())
+    rows.append(["eps-DEag (published)", always, by_median, "", ""])
+    headers = ["Median run feasible", "Level with the winner, or better", "Better"]
+    return table(["Solver", COUNTS[0], *headers], rows)
+
+
+def cutest() -> str:
+    """Only the problems without an objective have a best known value."""
+    solvers, least = by_solver("cutest"), defaultdict(lambda: math.inf)
+    for (name, _), row in summary("cutest").items():
+        least[name] = min(least[name], math.inf if row.best is None else row.best)
+    rows = []
+    for solver, by_name in solvers.items():
+        medians = [median_run(runs) for runs in by_name.values()]
+        feasible = [run for run in medians if run.feasible and run.success is None]
+        near = sum(
+            run.f - least[run.problem] <= 1e-4 * max(1, abs(least[run.problem])) for run in feasible
+        )
+        rows.append([f"`{solver}`", len(feasible), near, successes(medians)])
+    minimised = sum(run.success is None for run in medians)
+    headers = [f"Feasible, of {minimised} with an objective", "Solved"]
+    return table(["Solver", *headers, f"Feasible, of {len(medians) - minimised} without"], rows)
 
 
 def final_showing(problem: Problem, run: RunRecord) -> EntryResult:
@@ -299,7 +333,9 @@ TABLES: dict[str, Callable[[], str]] = {
     "readme figures": readme_figures,
     "cec2006": cec2006,
     "engineering": engineering,
+    "cec2010": cec2010,
     "cec2017": cec2017,
+    "cutest": cutest,
     "unseen": lambda: table(*unseen_tables.by_set()),
     "parts": lambda: table(*unseen_tables.by_part()),
     "realworld": realworld,

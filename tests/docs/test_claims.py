@@ -12,7 +12,15 @@ from cgo_cli.solvers.registry import DEFAULT_SOLVER
 from cgo_cli.version import __version__
 
 ROOT = Path(__file__).parents[2]
-NEEDING_DATA = {"cec2017-10": "c01-10", "rdex": "c01-30", "cec2020-rest": "rc34"}
+# A name that shows whether the official data or the extra of a folder is there.
+NEEDS = {
+    "cec2010-10": "cec2010-c01-10",
+    "cec2017-10": "c01-10",
+    "cec2020-rest": "rc34",
+    "cutest": "cutest-hs71",
+    "peers": "pycma",
+    "rdex": "c01-30",
+}
 MANIFESTS = list((ROOT / "results/reference").glob("*/manifest.json"))
 
 
@@ -43,10 +51,8 @@ def test_two_pop_ga_makes_the_papers_generations_with_default_operators():
 
 @pytest.mark.parametrize("name", sorted(path.parent.name for path in MANIFESTS))
 def test_each_reference_folder_holds_the_experiment_of_its_config(cgo, name):
-    if name in NEEDING_DATA and cgo("show", NEEDING_DATA[name]).exit_code:
-        pytest.skip("needs the official data")
-    if name == "peers" and cgo("show", "pycma").exit_code:
-        pytest.skip("needs the peers extra")
+    if name in NEEDS and cgo("show", NEEDS[name]).exit_code:
+        pytest.skip("needs the official data, or an extra")
     path = ROOT / "results/reference" / name / "manifest.json"
     stored = json.loads(path.read_text(encoding="utf-8"))["config"]
     elsewhere = {

@@ -13,8 +13,8 @@ FOLDERS = sorted((ROOT / "results/reference").glob("*/manifest.json"))
 @pytest.mark.parametrize("manifest", FOLDERS, ids=lambda path: path.parent.name)
 def test_committed_results_verify(cgo, manifest):
     result = cgo("verify", manifest.parent)
-    if "cgo data get" in " ".join(result.output.split()):
-        pytest.skip("needs the official data")
+    if re.search("cgo data get|pip install", " ".join(result.output.split())):
+        pytest.skip("needs the official data, or an extra")
     assert result.exit_code == 0, result.output
 
 
