@@ -18,16 +18,19 @@ CODE_PROBLEMS = {
     "1.0.0": ("can-function.yaml", "can-program.yaml"),
     "1.1.0": ("can-program.yaml",),
     "1.2.0": ("bowl.yaml",),
+    "1.3.0": ("root.yaml",),
 }
 RUNS = {
     "1.0.0": {"study": 48, "own": 12, "program": 12},
     "1.1.0": {"study": 16, "own": 2, "program": 2},
     "1.2.0": {"study": 20, "own": 8, "program": 6},
+    "1.3.0": {"study": 36, "own": 4, "program": 16},
 }
 ROWS = {
     "1.0.0": {"study": 16, "own": 6},
     "1.1.0": {"study": 8, "own": 1},
     "1.2.0": {"study": 10, "own": 4},
+    "1.3.0": {"study": 18, "own": 2},
 }
 
 
