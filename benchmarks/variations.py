@@ -33,8 +33,9 @@ def scores(result: cgo_cli.BenchResult) -> pd.DataFrame:
 @click.argument("out", type=click.Path(path_type=Path))
 def main(out: Path) -> None:
     results = (
-        cgo_cli.bench(CONFIG, out=out / "main", workers=1),
-        cgo_cli.bench(CONFIG, out=out / "surrogate", workers=1, **SURROGATE),
+        cgo_cli.bench(CONFIG, out=out / "main"),
+        cgo_cli.bench(CONFIG, out=out / "auto", solver="auto", runs=2),
+        cgo_cli.bench(CONFIG, out=out / "surrogate", **SURROGATE),
     )
     cases = pd.concat(map(scores, results)).groupby(["solver", "variation", "problem"], sort=False)
     table = cases["score"].mean().groupby(["solver", "variation"], sort=False).mean()
