@@ -168,17 +168,18 @@ def cutest() -> str:
     solvers, least = by_solver("cutest"), defaultdict(lambda: math.inf)
     for (name, _), row in summary("cutest").items():
         least[name] = min(least[name], math.inf if row.best is None else row.best)
-    rows = []
+    rows, minimised, others = [], set(), set()
     for solver, by_name in solvers.items():
         medians = [median_run(runs) for runs in by_name.values()]
-        feasible = [run for run in medians if run.feasible and run.success is None]
+        for run in medians:
+            (minimised if run.success is None else others).add(run.problem)
+        feasible = [run for run in medians if run.feasible and run.problem in minimised]
         near = sum(
             run.f - least[run.problem] <= 1e-4 * max(1, abs(least[run.problem])) for run in feasible
         )
         rows.append([f"`{solver}`", len(feasible), near, successes(medians)])
-    minimised = sum(run.success is None for run in medians)
-    headers = [f"Feasible, of {minimised} with an objective", "Solved"]
-    return table(["Solver", *headers, f"Feasible, of {len(medians) - minimised} without"], rows)
+    headers = [f"Feasible, of {len(minimised)} with an objective", "Solved"]
+    return table(["Solver", *headers, f"Feasible, of {len(others)} without"], rows)
 
 
 def final_showing(problem: Problem, run: RunRecord) -> EntryResult:
@@ -308,7 +309,8 @@ def readme_figures() -> str:
     batch = float(cell("performance.md", "`mal-de`", 1))
     scipy, pymoo = (float(cell("performance.md", f"{name}'s DE", 4)) for name in ("scipy", "pymoo"))
     cost = mean_cost(performance(by_solver("cec2006")["sqp-de"][name]) for name in SOLVED_IN_2006)
-    bbob, minlplib = (cell("results.md", row, 6) for row in ("bbob-constrained, even", "MINLPLib"))
+    bbob = cell("results.md", "bbob-constrained, even", 6)
+    minlplib = " of ".join(cell("results.md", "MINLPLib", at) for at in (2, 1))
     models, solved, _, by_scip = (
         cell("results.md", "Mid-size, 20 s each", at) for at in range(1, 5)
     )
@@ -318,8 +320,8 @@ def readme_figures() -> str:
         f"{batch / pymoo:.0f} times pymoo's.",
         f"**Few evaluations.** On CEC2006, `sqp-de` needs {cost} to succeed, as a geometric mean. "
         "The best published figure that we know is 2,183.",
-        f"**New problems.** It solves {bbob} bbob-constrained functions and {minlplib} MINLPLib "
-        "instances on which it was not tuned.",
+        f"**New problems.** It solves {bbob} bbob-constrained functions on which it was not tuned, "
+        f"and {minlplib} small MINLPLib instances, on most of which it was.",
         f"**Formulas.** In 20 s each, `structured` solves {solved} of {models} mid-size MINLPLib "
         f"models, where SCIP alone solves {by_scip}.",
     ]
