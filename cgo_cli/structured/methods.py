@@ -161,7 +161,8 @@ class BranchAndBound(Method):
         limits = Limits(gap, LEAST_GAP * incumbent.f_unit, tolerance, seconds, nodes, cutoff)
         limits = limits._replace(work=self._most_work)
         run.child.answer = self.hear
-        start = incumbent.x if incumbent.feasible else None
+        # A start helps SCIP to better points, but can stall its bound, as on g21.
+        start = incumbent.x if incumbent.feasible and not run.must_prove else None
         last = run.child.call(Backends.branch_and_bound, limits, start)
         run.polish(last.x)
         return last

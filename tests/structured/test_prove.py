@@ -72,6 +72,12 @@ def test_equalities_are_bands(tolerance, optimum):
     assert optimum - 2e-5 <= proof.bound <= optimum + 1e-9
 
 
+def test_an_optimum_where_a_slope_is_infinite_is_proved():
+    proof = cgo_cli.prove("g21")
+    assert proof.status == "proved"
+    assert proof.f == pytest.approx(193.72451, rel=1e-6)
+
+
 def test_a_gap_at_the_edge_of_a_jump_is_closed_and_said(write):
     text = "variables: {x: [0, 5]}\nminimize: floor(x) + x/10\nsubject_to: [x^2 >= 4]"
     proof = cgo_cli.prove(write("jump.yaml", text))
