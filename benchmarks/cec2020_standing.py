@@ -3,7 +3,7 @@
 python benchmarks/cec2020_standing.py ENTRANTS.csv FOLDER...
 
 ENTRANTS.csv has the columns problem, solver, run, f and violation, from the organisers' sheets.
-The folders hold our runs, and those of different releases may be mixed. See docs/report.md.
+The folders hold our runs, and those of different releases may be mixed. See docs/results.md.
 """
 
 import random
