@@ -47,6 +47,8 @@ class Scip:
             model.readProblem(str(file))
         model.setParam("misc/catchctrlc", False)
         model.setParam("numerics/feastol", tolerance)
+        # Multiplied out, a square near 0 is a difference of large terms, and its bound is false.
+        model.setParam("expr/pow/expandmaxexponent", 1)
         names = _EVENTS if tells_bounds else _EVENTS[:1]
         events = [getattr(SCIP_EVENTTYPE, name) for name in names]
         model.attachEventHandlerCallback(

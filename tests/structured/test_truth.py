@@ -4,6 +4,7 @@ import json
 import math
 import random
 import re
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -18,13 +19,8 @@ from cgo_cli.structured.methods import Evolution
 CASES = Path(__file__).parents[1] / "data/cases"
 ANSWERS = CASES.with_name("answers")
 WHOLE = {"bounds": [12, 24], "type": "integer"}
-GEARS = min(
-    (1 / 2.931 - a * b / (c * d)) ** 2
-    for a in range(12, 25)
-    for b in range(12, 25)
-    for c in range(12, 25)
-    for d in range(12, 25)
-)
+GEAR_RATIOS = np.array([a * b / (c * d) for a, b, c, d in product(range(12, 25), repeat=4)])
+GEARS = float(((1 / 2.931 - GEAR_RATIOS) ** 2).min())
 # Variables, objective, pairs (left, right) for left <= right, and the optimum by hand.
 MODELS = [
     ({"x": [-2, 2], "y": [-2, 2]}, "-x - y", [("x^2 + y^2", "1")], -math.sqrt(2)),
@@ -81,6 +77,14 @@ def test_other_units_never_make_a_claim_false(model, write, no_search, seeds=ran
         data, optimum = rescaled(model, seed)
         print(data)
         assert_true(cgo_cli.prove(write("p.json", json.dumps(data)), time_limit=10), optimum)
+
+
+@pytest.mark.parametrize("ratio", [1.113, 1.579, 1.931, 3.117])
+def test_a_square_near_zero_has_a_true_bound(ratio, write, no_search):
+    data = {"variables": dict.fromkeys("abcd", WHOLE)}
+    data["minimize"] = f"0.001*(1/{ratio} - a*b/(c*d))^2"
+    optimum = 0.001 * ((1 / ratio - GEAR_RATIOS) ** 2).min()
+    assert_true(cgo_cli.prove(write("p.json", json.dumps(data)), time_limit=10), optimum)
 
 
 @pytest.mark.parametrize(
