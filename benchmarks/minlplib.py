@@ -36,6 +36,7 @@ def scip_alone(problem: cgo_cli.Problem, seconds: float) -> tuple[float | None, 
     except Untranslatable:
         return None, "refused"
     scip = Scip(translation, TOLERANCE, tells_bounds=False)
+    scip.model.resetParam("expr/pow/expandmaxexponent")
     ending = scip.solve(Limits(1e-5, 1e-5, seconds=seconds)).ending
     if not scip.model.getNSols():
         return None, ending
